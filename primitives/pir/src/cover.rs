@@ -1,0 +1,154 @@
+//! The choice of a cover, which is all that a retrieval reveals.
+
+use crate::{multi, single};
+
+/// No row is wider than this. The noise bound counts on it.
+pub(crate) const MAX_COVER: u64 = 1 << 40;
+
+/// The width of a row in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Cover(pub u64);
+
+/// The scheme whose traffic a cover should keep low.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scheme {
+    /// Ring-LWE, from one miner.
+    Single,
+    /// Secret sharing, from a subnet.
+    Multi(multi::Subnet),
+}
+
+/// A request to hide among fewer files than the whole store, for a cheaper retrieval.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HideAmong {
+    /// The least number of files in a band.
+    pub files: usize,
+    /// The size of the wanted file.
+    pub wanted_size: u64,
+}
+
+/// A cover, with what it gives away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CoverChoice {
+    /// The cover to lay the store out at.
+    pub cover: Cover,
+    /// How many files would have led to this same cover.
+    ///
+    /// With bands this can be less than [`Layout::files`](crate::Layout::files): the rows also hold
+    /// the smaller files, but a miner can tell that those would have been fetched more cheaply.
+    pub hidden_among: usize,
+}
+
+/// Chooses the cover with the least traffic that holds every file, or every file of one band.
+///
+/// Without `hide`, the result depends on `sizes` and `scheme` alone. With it, the wanted size picks
+/// a band and has no other effect.
+pub fn choose_cover(sizes: &[u64], scheme: Scheme, hide: Option<HideAmong>) -> CoverChoice {
+    let census = Census::new(sizes);
+    let bands = census.bands(hide.map_or(usize::MAX, |hide| hide.files));
+    let wanted_size = hide.map_or(0, |hide| hide.wanted_size);
+    let wanted = bands.partition_point(|band| band.largest < wanted_size).min(bands.len() - 1);
+
+    let cover = census.cheapest_cover(bands[wanted].largest, scheme);
+    let hidden_among = bands
+        .iter()
+        .take_while(|band| band.largest <= cover)
+        .filter(|band| census.cheapest_cover(band.largest, scheme) == cover)
+        .map(|band| band.files)
+        .sum();
+    CoverChoice { cover: Cover(cover), hidden_among }
+}
+
+/// The widest cover that a miner accepts for these sizes, and that a client considers.
+///
+/// It is twice the largest of three needs, so that some multiple of any file's size meets them all:
+/// to hold the largest file, to balance query and answer, and to stay within the row limit.
+pub(crate) fn widest_cover(sizes: &[u64]) -> u64 {
+    let total: u128 = sizes.iter().map(|&size| u128::from(size)).sum();
+    let largest = sizes.iter().copied().max().unwrap_or(0).max(1);
+    let balanced = total.saturating_mul(single::QUERY_BYTES_PER_ROW as u128).isqrt();
+    let within_row_limit = total.div_ceil(single::MAX_ROWS as u128 / 2);
+    let need = u128::from(largest).max(balanced).max(within_row_limit);
+    (2 * need).min(MAX_COVER.into()) as u64
+}
+
+/// Files that are next to each other in order of size.
+struct Band {
+    files: usize,
+    largest: u64,
+}
+
+/// A catalogue's sizes in rising order.
+struct Census {
+    sorted: Vec<u64>,
+    /// `totals[n]` is the size of the `n` smallest files together.
+    totals: Vec<u64>,
+    widest: u64,
+}
+
+impl Census {
+    fn new(sizes: &[u64]) -> Self {
+        let mut sorted = sizes.to_vec();
+        sorted.sort_unstable();
+        let mut totals = Vec::with_capacity(sorted.len() + 1);
+        totals.push(0u64);
+        for (smaller, &size) in sorted.iter().enumerate() {
+            totals.push(totals[smaller].saturating_add(size));
+        }
+        Self { sorted, totals, widest: widest_cover(sizes) }
+    }
+
+    fn files_up_to(&self, size: u64) -> usize {
+        self.sorted.partition_point(|&other| other <= size)
+    }
+
+    /// Cuts the files into bands of at least `least`, smallest first. There is always one.
+    ///
+    /// Files of one size share a band, and a remainder too small to be a band joins the last.
+    fn bands(&self, least: usize) -> Vec<Band> {
+        let (least, count) = (least.max(1), self.sorted.len());
+        let mut bands = Vec::new();
+        let mut start = 0;
+        while count - start > least {
+            let largest = self.sorted[start + least - 1];
+            let end = self.files_up_to(largest);
+            if count - end < least {
+                break;
+            }
+            bands.push(Band { files: end - start, largest });
+            start = end;
+        }
+        let largest = self.sorted.last().copied().unwrap_or(0);
+        bands.push(Band { files: count - start, largest });
+        bands
+    }
+
+    /// Tries multiples of `largest` only, because files of that size fill such rows without a gap.
+    fn cheapest_cover(&self, largest: u64, scheme: Scheme) -> u64 {
+        let unit = largest.max(1);
+        let (mut best, mut least_traffic) = (self.widest, u64::MAX);
+        let mut cover = unit;
+        // An answer is never shorter than the row, so wider covers than this cannot win.
+        while cover <= self.widest.min(least_traffic) {
+            if let Some(traffic) = self.traffic(cover, scheme).filter(|&t| t < least_traffic) {
+                (best, least_traffic) = (cover, traffic);
+            }
+            cover += (cover / unit / 8).max(1) * unit;
+        }
+        best
+    }
+
+    /// Estimates the bytes sent both ways, or gives `None` if the rows might be too many.
+    fn traffic(&self, cover: u64, scheme: Scheme) -> Option<u64> {
+        let files = self.files_up_to(cover);
+        let full_rows = self.totals[files].div_ceil(cover).max(1);
+        match scheme {
+            Scheme::Single => {
+                // Any two rows together hold more than one cover, or they would have been one row.
+                let most_rows = (2 * full_rows).min(files as u64);
+                (most_rows <= single::MAX_ROWS as u64).then(|| single::traffic(full_rows, cover))
+            }
+            Scheme::Multi(subnet) => Some(subnet.traffic(full_rows, cover)),
+        }
+    }
+}
