@@ -1,0 +1,102 @@
+//! The only way to change a catalogue.
+
+use crate::{Config, Error, Event, Pages, Pallet, Sheets, Summaries};
+use frame_support::pallet_prelude::*;
+use pir_dsn_aca::{Hash, Hasher, Proof};
+use pir_dsn_types::catalogue::{Summary, page_of, sheet_of};
+use pir_dsn_types::{Entry, Index, StoreId, Version};
+
+/// SHA-256 by the host, which is much faster than in Wasm.
+pub struct HostSha256;
+
+impl Hasher for HostSha256 {
+    fn hash(bytes: &[u8]) -> Hash {
+        sp_io::hashing::sha2_256(bytes)
+    }
+}
+
+/// The catalogues of all stores. A refused proof changes nothing.
+pub trait Catalogues {
+    /// How many batches `store` has applied.
+    fn version(store: StoreId) -> Version;
+
+    /// Starts the store's next version. The changes that follow are stamped with it.
+    fn advance(store: StoreId);
+
+    /// Lists `entry` at the index that `proof` shows to be the lowest free one.
+    fn insert(store: StoreId, entry: &Entry, proof: &Proof) -> DispatchResult;
+
+    /// Frees the index at which `proof` shows `entry` to be.
+    fn delete(store: StoreId, entry: &Entry, proof: &Proof) -> DispatchResult;
+
+    /// The most that one `insert` or `delete` can weigh.
+    fn change_weight() -> Weight;
+}
+
+impl<T: Config> Catalogues for Pallet<T> {
+    fn version(store: StoreId) -> Version {
+        Summaries::<T>::get(store).version
+    }
+
+    fn advance(store: StoreId) {
+        Summaries::<T>::mutate(store, |summary| summary.version = summary.version.next());
+    }
+
+    fn insert(store: StoreId, entry: &Entry, proof: &Proof) -> DispatchResult {
+        let mut summary = Summaries::<T>::get(store);
+        summary.accumulator.insert::<HostSha256>(entry, proof).map_err(Error::<T>::from)?;
+        record::<T>(store, &summary, proof.index, Some(*entry))?;
+        let &Entry { fid, size } = entry;
+        Self::deposit_event(Event::FileAdded { store, index: proof.index, fid, size });
+        Ok(())
+    }
+
+    fn delete(store: StoreId, entry: &Entry, proof: &Proof) -> DispatchResult {
+        let mut summary = Summaries::<T>::get(store);
+        summary.accumulator.delete::<HostSha256>(entry, proof).map_err(Error::<T>::from)?;
+        record::<T>(store, &summary, proof.index, None)?;
+        let &Entry { fid, size } = entry;
+        Self::deposit_event(Event::FileRemoved { store, index: proof.index, fid, size });
+        Ok(())
+    }
+
+    fn change_weight() -> Weight {
+        <T::WeightInfo as crate::WeightInfo>::change()
+    }
+}
+
+fn record<T: Config>(
+    store: StoreId,
+    summary: &Summary,
+    index: Index,
+    leaf: Option<Entry>,
+) -> Result<(), Error<T>> {
+    let (page_number, slot) = page_of(index).ok_or(Error::IndexOutOfRange)?;
+    let mut page = Pages::<T>::get(store, page_number);
+    *grow_to(&mut page, slot).ok_or(Error::IndexOutOfRange)? = leaf;
+    while page.last() == Some(&None) {
+        page.pop();
+    }
+
+    let (sheet_number, slot) = sheet_of(page_number);
+    let mut sheet = Sheets::<T>::get(store, sheet_number);
+    *grow_to(&mut sheet, slot).ok_or(Error::IndexOutOfRange)? = summary.version;
+
+    if page.is_empty() {
+        Pages::<T>::remove(store, page_number);
+    } else {
+        Pages::<T>::insert(store, page_number, page);
+    }
+    Sheets::<T>::insert(store, sheet_number, sheet);
+    Summaries::<T>::insert(store, summary);
+    Ok(())
+}
+
+/// The item at `slot`, after padding `items` with blanks as far as that.
+fn grow_to<Item: Clone + Default, Bound: Get<u32>>(
+    items: &mut BoundedVec<Item, Bound>,
+    slot: usize,
+) -> Option<&mut Item> {
+    items.bounded_resize(items.len().max(slot.saturating_add(1)), Item::default());
+    items.get_mut(slot)
+}

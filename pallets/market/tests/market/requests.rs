@@ -1,0 +1,159 @@
+use crate::mock::*;
+use crate::store::*;
+use frame_support::{assert_noop, assert_ok};
+use pallet_market::Requests;
+use pir_dsn_types::{Action, Entry, Holding, Request, RequestId, Status, StoreId};
+use sp_runtime::DispatchError::BadOrigin;
+
+const NOWHERE: Store = Store { id: StoreId(9) };
+
+fn fill(store: Store) -> RequestId {
+    (0..MAX_OPEN).map(|number| store.ask_upload(BOB, file(number + 100))).max().unwrap()
+}
+
+mod request_upload {
+    use super::*;
+
+    #[test]
+    fn opens_a_request_and_a_holding() {
+        with_store(|store| {
+            go_to(5);
+            let (entry @ Entry { fid, size }, request) = (file(3), RequestId(1));
+            assert_eq!(
+                events_of(|| store.ask_upload(ALICE, entry)),
+                [Event::UploadRequested { store: store.id, request, owner: ALICE, fid, size }
+                    .into()]
+            );
+            let action = Action::Upload { term: TERM };
+            assert_eq!(
+                Requests::<Test>::get(store.id, request),
+                Some(Request { owner: ALICE, entry, action, opened: 5 })
+            );
+            let holding = Holding { size, expires: 0, status: Status::Uploading(request) };
+            assert_eq!(store.holding(ALICE, entry), Some(holding));
+            assert_eq!(store.listing(entry), None);
+        });
+    }
+
+    #[test]
+    fn needs_a_signer_and_an_open_store() {
+        with_store(|store| {
+            let root = RuntimeOrigin::root();
+            assert_noop!(Market::request_upload(root, store.id, file(1).fid, 1, 1), BadOrigin);
+            assert_noop!(NOWHERE.try_upload(ALICE, file(1)), Error::UnknownStore);
+            let forming = Store::form(4);
+            assert_noop!(forming.try_upload(ALICE, file(1)), Error::StoreNotOpen);
+        });
+    }
+
+    #[test]
+    fn takes_sizes_from_zero_to_the_stores_limit() {
+        with_store(|store| {
+            let limit = MAX_FILE_SIZE as u32;
+            store.put([0, limit]);
+            assert_noop!(store.try_upload(ALICE, file(limit + 1)), Error::FileTooLarge);
+        });
+    }
+
+    #[test]
+    fn needs_a_term() {
+        with_store(|store| {
+            let result = || Market::request_upload(by(ALICE), store.id, file(1).fid, 1, 0);
+            assert_noop!(result(), Error::ZeroTerm);
+        });
+    }
+
+    #[test]
+    fn an_owner_holds_a_file_once() {
+        with_store(|store| {
+            store.put([1]);
+            assert_noop!(store.try_upload(ALICE, file(1)), Error::AlreadyHeld);
+        });
+    }
+
+    #[test]
+    fn waits_for_the_owners_open_request() {
+        with_store(|store| {
+            store.put([1]);
+            store.ask_deletion(ALICE, file(1));
+            store.ask_upload(ALICE, file(2));
+            assert_noop!(store.try_upload(ALICE, file(1)), Error::RequestOpen);
+            assert_noop!(store.try_upload(ALICE, file(2)), Error::RequestOpen);
+        });
+    }
+
+    #[test]
+    fn each_store_has_a_cap_that_answers_free_again() {
+        with_store(|store| {
+            let last = fill(store);
+            assert_noop!(store.try_upload(ALICE, file(1)), Error::TooManyRequests);
+            assert_ok!(Store::open(1).try_upload(ALICE, file(1)));
+            assert_ok!(store.answer([declined(last)]));
+            assert_ok!(store.try_upload(ALICE, file(1)));
+        });
+    }
+}
+
+mod request_deletion {
+    use super::*;
+
+    #[test]
+    fn opens_a_request_and_leaves_the_file_listed() {
+        with_store(|store| {
+            let (entry @ Entry { fid, size }, request) = (file(3), RequestId(2));
+            store.put([3]);
+            go_to(5);
+            assert_eq!(
+                events_of(|| store.ask_deletion(ALICE, entry)),
+                [Event::DeletionRequested { store: store.id, request, owner: ALICE, fid }.into()]
+            );
+            assert_eq!(
+                Requests::<Test>::get(store.id, request),
+                Some(Request { owner: ALICE, entry, action: Action::Delete, opened: 5 })
+            );
+            let holding = Holding { size, expires: 1 + TERM, status: Status::Deleting(request) };
+            assert_eq!(store.holding(ALICE, entry), Some(holding));
+            assert_eq!(store.leaves(), [Some(entry)]);
+        });
+    }
+
+    #[test]
+    fn needs_a_signer_and_an_open_store() {
+        with_store(|store| {
+            let root = RuntimeOrigin::root();
+            assert_noop!(Market::request_deletion(root, store.id, file(1).fid), BadOrigin);
+            assert_noop!(NOWHERE.try_deletion(ALICE, file(1)), Error::UnknownStore);
+            let forming = Store::form(4);
+            assert_noop!(forming.try_deletion(ALICE, file(1)), Error::StoreNotOpen);
+        });
+    }
+
+    #[test]
+    fn tells_another_owners_file_from_a_missing_one() {
+        with_store(|store| {
+            store.put([1]);
+            assert_noop!(store.try_deletion(BOB, file(1)), Error::NotOwner);
+            assert_noop!(store.try_deletion(ALICE, file(2)), Error::NoSuchFile);
+        });
+    }
+
+    #[test]
+    fn waits_for_the_owners_open_request() {
+        with_store(|store| {
+            store.put([1]);
+            store.ask_deletion(ALICE, file(1));
+            store.ask_upload(ALICE, file(2));
+            assert_noop!(store.try_deletion(ALICE, file(1)), Error::RequestOpen);
+            assert_noop!(store.try_deletion(ALICE, file(2)), Error::RequestOpen);
+        });
+    }
+
+    #[test]
+    fn counts_against_the_cap() {
+        with_store(|store| {
+            store.put([1]);
+            fill(store);
+            assert_noop!(store.try_deletion(ALICE, file(1)), Error::TooManyRequests);
+        });
+    }
+}
