@@ -45,18 +45,23 @@ pub struct CoverChoice {
 /// a band and has no other effect.
 pub fn choose_cover(sizes: &[u64], scheme: Scheme, hide: Option<HideAmong>) -> CoverChoice {
     let census = Census::new(sizes);
-    let bands = census.bands(hide.map_or(usize::MAX, |hide| hide.files));
-    let wanted_size = hide.map_or(0, |hide| hide.wanted_size);
-    let wanted = bands.partition_point(|band| band.largest < wanted_size).min(bands.len() - 1);
+    let (least, wanted_size) = hide.map_or((usize::MAX, 0), |hide| (hide.files, hide.wanted_size));
+    let bands = census.bands(least);
 
-    let cover = census.cheapest_cover(bands[wanted].largest, scheme);
-    let hidden_among = bands
-        .iter()
-        .take_while(|band| band.largest <= cover)
-        .filter(|band| census.cheapest_cover(band.largest, scheme) == cover)
-        .map(|band| band.files)
-        .sum();
-    CoverChoice { cover: Cover(cover), hidden_among }
+    let (mut first, mut last) = (0, 0);
+    loop {
+        let cover = census.cheapest_cover(bands[last].largest, scheme);
+        // Bands that these rows hold anyway share the cover: their own would only name them.
+        let held = bands.partition_point(|band| band.largest <= cover);
+        if held > last + 1 {
+            last = held - 1;
+        } else if wanted_size <= bands[last].largest || last + 1 == bands.len() {
+            let hidden_among = bands[first..=last].iter().map(|band| band.files).sum();
+            return CoverChoice { cover: Cover(cover), hidden_among };
+        } else {
+            (first, last) = (last + 1, last + 1);
+        }
+    }
 }
 
 /// The widest cover that a miner accepts for these sizes, and that a client considers.

@@ -40,3 +40,27 @@ pub fn weights(points: &[u8], at: u8) -> Vec<u8> {
     };
     points.iter().map(weight).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_field_is_that_of_aes() {
+        assert_eq!(mul(0x57, 0x83), 0xc1);
+    }
+
+    #[test]
+    fn every_non_zero_element_has_its_inverse() {
+        assert!((1..=255).all(|a| mul(a, invert(a)) == 1));
+    }
+
+    #[test]
+    fn weights_evaluate_a_polynomial_anywhere() {
+        let polynomial = |x| mul(mul(7, x) ^ 200, x) ^ 33;
+        let points = [1, 2, 255];
+        for at in 0..=255 {
+            assert_eq!(dot(&weights(&points, at), &points.map(polynomial)), polynomial(at));
+        }
+    }
+}

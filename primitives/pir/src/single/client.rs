@@ -36,7 +36,7 @@ pub enum DecodeError {
 pub struct Secret {
     shape: Shape,
     /// One for each of the blocks that share a mask.
-    keys: Vec<SecretPoly>,
+    pub(super) keys: Vec<SecretPoly>,
 }
 
 /// Makes the query for one row. Pass the operating system's generator.
@@ -124,7 +124,7 @@ impl Secret {
     }
 
     /// Hands over each block of a group with its lane, still scaled up and with its noise.
-    pub(super) fn decrypt_group(&self, encrypted: &[u8], mut each: impl FnMut(usize, &Poly)) {
+    fn decrypt_group(&self, encrypted: &[u8], mut each: impl FnMut(usize, &Poly)) {
         let pack_len = poly_bytes(MASK_BITS) + self.keys.len() * poly_bytes(BODY_BITS);
         let mut noisy = Zeroizing::new([0; DEGREE]);
         for (pack, bytes) in encrypted.chunks_exact(pack_len).enumerate() {

@@ -93,3 +93,28 @@ impl Factor {
         x.wrapping_mul(self.value).wrapping_sub(multiples.wrapping_mul(MODULUS))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_modulus_is_prime() {
+        // Miller and Rabin's test, which these bases make exact below 3.8·10^18.
+        let twos = (MODULUS - 1).trailing_zeros();
+        for base in [2, 3, 5, 7, 11, 13, 17, 19, 23] {
+            let odd_power = pow(base, (MODULUS - 1) >> twos);
+            assert!(odd_power == 1 || (0..twos).any(|i| pow(odd_power, 1 << i) == MODULUS - 1));
+        }
+    }
+
+    #[test]
+    fn reduction_matches_division_at_the_edges() {
+        let q = u128::from(MODULUS);
+        for edge in [1, q, 1 << 50, 2 * q, 1 << 64, (q - 1) * (q - 1), q << 63, (1 << 114) - 2] {
+            for x in edge - 1..=edge + 1 {
+                assert_eq!(u128::from(reduce(x)), x % q);
+            }
+        }
+    }
+}

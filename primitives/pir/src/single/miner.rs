@@ -5,14 +5,14 @@ use std::{fmt, io::Write};
 use super::{
     bits,
     kernel::{Ciphertext, Kernel, Sums},
-    pack::{self, SwitchKey},
+    pack::{self, Pack, SwitchKey},
     params::{DEGREE, GROUP_BYTES, MODULUS, MODULUS_BITS, PACK, POLY_BYTES, Poly, Shape},
     sample,
 };
 use crate::{AnswerError, Layout, QueryError, Source, pipeline, source::Rows};
 
 /// The columns that one task sums over all rows, and so the size of a read.
-const TILE_BYTES: usize = 4 * GROUP_BYTES;
+pub(super) const TILE_BYTES: usize = 4 * GROUP_BYTES;
 /// The rows that are added to one group's sums while those are in the cache.
 const BATCH_ROWS: usize = 8;
 
@@ -73,6 +73,20 @@ impl Query {
     }
 
     fn answer_tile(&self, rows: Rows, tile: u64) -> Result<Vec<u8>, AnswerError> {
+        let groups = self.sum_tile(rows, tile)?;
+        let mut out = Vec::with_capacity(groups.len() * self.shape.packing.group_len());
+        for pack in groups.iter().flat_map(|sums| self.packs(sums)) {
+            pack.write(&mut out);
+        }
+        Ok(out)
+    }
+
+    pub(super) fn packs(&self, sums: &Sums) -> impl Iterator<Item = Pack> {
+        pack::packs(sums, &self.keys)
+    }
+
+    /// The sums over all rows for each group of a tile.
+    pub(super) fn sum_tile(&self, rows: Rows, tile: u64) -> Result<Vec<Sums>, AnswerError> {
         let start = tile * TILE_BYTES as u64;
         let len = (self.shape.width - start).min(TILE_BYTES as u64) as usize;
         let mut groups: Vec<_> = (0..len.div_ceil(GROUP_BYTES)).map(|_| Sums::zero()).collect();
@@ -94,12 +108,7 @@ impl Query {
                 self.kernel.accumulate(sums, &terms);
             }
         }
-
-        let mut out = Vec::with_capacity(groups.len() * self.shape.packing.group_len());
-        for sums in &groups {
-            pack::append_group(sums, &self.keys, &mut out);
-        }
-        Ok(out)
+        Ok(groups)
     }
 }
 

@@ -10,6 +10,8 @@ mod client;
 mod field;
 mod kernel;
 mod miner;
+#[cfg(test)]
+mod noise;
 mod ntt;
 mod pack;
 mod params;

@@ -71,3 +71,37 @@ pub fn inverse(poly: &mut Poly) {
         *x = field::trim(SCALE.times(*x));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::array::from_fn;
+
+    use super::*;
+    use crate::single::sample;
+
+    #[test]
+    fn an_entry_is_the_value_at_its_odd_power_of_the_root() {
+        let poly = sample::mask(&[1; 32], 0);
+        let mut transformed = poly;
+        forward(&mut transformed);
+        for (i, &entry) in transformed.iter().enumerate() {
+            let point = field::pow(ROOT, 2 * u64::from((i as u16).reverse_bits() >> 5) + 1);
+            assert_eq!(field::pow(point, DEGREE as u64), MODULUS - 1);
+            assert_eq!(
+                entry,
+                poly.iter().rfold(0, |sum, &c| field::add(field::mul(sum, point), c))
+            );
+        }
+    }
+
+    #[test]
+    fn the_inverse_undoes_the_transform() {
+        let alternating = from_fn(|i| i as u64 % 2 * (MODULUS - 1));
+        for original in [sample::mask(&[2; 32], 0), [MODULUS - 1; DEGREE], alternating] {
+            let mut poly = original;
+            inverse(&mut poly);
+            forward(&mut poly);
+            assert!(poly == original);
+        }
+    }
+}

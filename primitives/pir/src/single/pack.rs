@@ -18,28 +18,48 @@ pub struct SwitchKey {
     pub bodies: [Poly; PACK],
 }
 
-/// Appends one group. `keys` go by block, then digit; without any, each block keeps its own mask.
-pub fn append_group(sums: &Sums, keys: &[SwitchKey], out: &mut Vec<u8>) {
-    if keys.is_empty() {
-        for lane in 0..LANES {
-            append(sums.mask(lane), MASK_BITS, out);
-            append(sums.body(lane), BODY_BITS, out);
-        }
-    } else {
-        for first_lane in (0..LANES).step_by(PACK) {
-            append_pack(sums, first_lane, keys, out);
+/// A mask and the bodies that share it, as coefficients.
+pub struct Pack {
+    pub mask: Poly,
+    pub bodies: Vec<Poly>,
+}
+
+impl Pack {
+    /// Appends the bits that an answer keeps.
+    pub fn write(&self, out: &mut Vec<u8>) {
+        bits::write(&self.mask, MASK_BITS, out);
+        for body in &self.bodies {
+            bits::write(body, BODY_BITS, out);
         }
     }
 }
 
-fn append_pack(sums: &Sums, first_lane: usize, keys: &[SwitchKey], out: &mut Vec<u8>) {
-    let digits: Vec<Poly> =
-        (0..PACK).flat_map(|block| digits(sums.mask(first_lane + block))).collect();
-    append(add_products([0; DEGREE], &digits, keys, |key| &key.mask), MASK_BITS, out);
-    for block in 0..PACK {
-        let body = sums.body(first_lane + block);
-        append(add_products(body, &digits, keys, |key| &key.bodies[block]), BODY_BITS, out);
+/// The packs of one group. `keys` go by block, then digit; without any, each block is a pack.
+pub fn packs(sums: &Sums, keys: &[SwitchKey]) -> impl Iterator<Item = Pack> {
+    let blocks = if keys.is_empty() { 1 } else { PACK };
+    (0..LANES).step_by(blocks).map(move |first| {
+        let lanes = first..first + blocks;
+        let mut bodies: Vec<Poly> = lanes.clone().map(|lane| sums.body(lane)).collect();
+        let mut mask = if keys.is_empty() {
+            sums.mask(first)
+        } else {
+            switch(lanes.map(|lane| sums.mask(lane)), &mut bodies, keys)
+        };
+        ntt::inverse(&mut mask);
+        bodies.iter_mut().for_each(ntt::inverse);
+        Pack { mask, bodies }
+    })
+}
+
+/// Moves the bodies from their own masks to the one that is returned.
+fn switch(masks: impl Iterator<Item = Poly>, bodies: &mut [Poly], keys: &[SwitchKey]) -> Poly {
+    let digits: Vec<Poly> = masks.flat_map(digits).collect();
+    for (block, body) in bodies.iter_mut().enumerate() {
+        add_products(body, &digits, keys, |key| &key.bodies[block]);
     }
+    let mut shared = [0; DEGREE];
+    add_products(&mut shared, &digits, keys, |key| &key.mask);
+    shared
 }
 
 /// Cuts a mask into digits of at most 2^14 in size, the lowest first. Both are transformed.
@@ -59,20 +79,15 @@ fn digits(mut mask: Poly) -> [Poly; DIGITS] {
 }
 
 fn add_products(
-    mut sum: Poly,
+    sum: &mut Poly,
     digits: &[Poly],
     keys: &[SwitchKey],
     part: impl Fn(&SwitchKey) -> &Poly,
-) -> Poly {
+) {
     const { assert!((PACK * DIGITS + 1) as u128 * (MODULUS as u128).pow(2) < 1 << 114) };
+    let (digits, keys) = (&digits[..PACK * DIGITS], &keys[..PACK * DIGITS]);
     for (i, entry) in sum.iter_mut().enumerate() {
         let products = digits.iter().zip(keys).map(|(d, key)| d[i] as u128 * part(key)[i] as u128);
         *entry = field::reduce(u128::from(*entry) + products.sum::<u128>());
     }
-    sum
-}
-
-fn append(mut transformed: Poly, kept_bits: u32, out: &mut Vec<u8>) {
-    ntt::inverse(&mut transformed);
-    bits::write(&transformed, kept_bits, out);
 }

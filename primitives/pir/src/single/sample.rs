@@ -55,3 +55,45 @@ fn small(rng: &mut dyn RngCore, distribution: impl Fn(u64) -> i64) -> SecretPoly
     ntt::forward(&mut poly);
     poly
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SAMPLES: usize = 50;
+
+    fn coefficients(sample: fn(&mut dyn RngCore) -> SecretPoly) -> Vec<f64> {
+        let mut rng = ChaCha20Rng::seed_from_u64(1);
+        let one = |_| {
+            let mut poly = sample(&mut rng);
+            ntt::inverse(&mut poly);
+            poly.map(|coefficient| field::centred(coefficient) as f64)
+        };
+        (0..SAMPLES).flat_map(one).collect()
+    }
+
+    fn mean(values: &[f64], of: impl Fn(f64) -> f64) -> f64 {
+        values.iter().map(|&value| of(value)).sum::<f64>() / values.len() as f64
+    }
+
+    #[test]
+    fn keys_are_uniformly_ternary() {
+        let keys = coefficients(key);
+        for value in [-1.0, 0.0, 1.0] {
+            assert!((mean(&keys, |c| f64::from(c == value)) - 1.0 / 3.0).abs() < 0.01);
+        }
+    }
+
+    #[test]
+    fn errors_are_centred_and_as_wide_as_the_security_tables_assume() {
+        let errors = coefficients(error);
+        assert!(mean(&errors, |e| e).abs() < 0.05);
+        assert!((3.2..3.3).contains(&mean(&errors, |e| e * e).sqrt()));
+    }
+
+    #[test]
+    fn no_two_ciphertexts_share_a_mask() {
+        assert!(mask(&[0; 32], 0) != mask(&[0; 32], 1));
+        assert!(mask(&[0; 32], 0) != mask(&[1; 32], 0));
+    }
+}

@@ -82,3 +82,49 @@ fn padded(tail: &[u8]) -> [Line; 1] {
     line[..tail.len()].copy_from_slice(tail);
     [line]
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::multi::field;
+
+    fn assert_kernels_match_plain(start: &[u8], terms: &[(u8, &[u8])]) {
+        let mut expected = start.to_vec();
+        for &(factor, bytes) in terms {
+            for (sum, &byte) in expected.iter_mut().zip(bytes) {
+                *sum ^= field::mul(factor, byte);
+            }
+        }
+        for kernel in Kernel::available() {
+            let mut sum = start.to_vec();
+            kernel.accumulate(&mut sum, terms);
+            assert_eq!(sum, expected, "{}", kernel.name());
+        }
+    }
+
+    #[test]
+    fn every_kernel_gets_every_product_right() {
+        let bytes: Vec<u8> = (0..=255).collect();
+        for factor in 0..=255 {
+            assert_kernels_match_plain(&[0; 256], &[(factor, &bytes)]);
+        }
+    }
+
+    #[test]
+    fn every_kernel_matches_the_plain_sum_of_uneven_unaligned_terms() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(1);
+        let pool: Vec<u8> = (0..1000).map(|_| rng.r#gen()).collect();
+        for round in 0..1000 {
+            let len = round % (5 * LINE);
+            let term = |_| {
+                let own_len = if rng.r#gen() { len } else { rng.gen_range(0..=len) };
+                (rng.r#gen(), &pool[rng.gen_range(0..500)..][..own_len])
+            };
+            let terms: Vec<_> = (0..round % 11).map(term).collect();
+            assert_kernels_match_plain(&pool[..len], &terms);
+        }
+    }
+}

@@ -8,6 +8,8 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
 mod portable;
+#[cfg(test)]
+mod tests;
 mod transform;
 
 use super::params::{DEGREE, LANES, MAX_ROWS, MODULUS, Poly};

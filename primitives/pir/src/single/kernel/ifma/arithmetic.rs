@@ -1,32 +1,12 @@
-//! Eight lanes of 52-bit integers, with AVX-512 IFMA.
+//! Arithmetic modulo q with a multiplier of 52 bits.
 //!
-//! The multiplier reads 52 bits, which is room for 4q. Harvey's butterfly keeps every value below
-//! that: it takes `x` below 2q, and Shoup's product is below 2q.
+//! That is room for 4q. Harvey's butterfly keeps every value below it: it takes `x` below 2q, and
+//! Shoup's product is below 2q.
 
-#![allow(unsafe_code)]
-
-use std::arch::x86_64::*;
-
-use super::Kernel;
-
-pub fn detect() -> Option<Kernel> {
-    let present = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma");
-    present.then_some(Kernel {
-        name: "avx512-ifma",
-        prepare: Ifma::prepare,
-        // SAFETY: this kernel is only handed out once both features are detected.
-        accumulate: |sums, terms| unsafe { accumulate(sums, terms) },
-    })
-}
-
-#[target_feature(enable = "avx512f,avx512ifma")]
-fn accumulate(sums: &mut Sums, terms: &[Term]) {
-    transform::accumulate(Ifma, sums, terms);
-}
-
-use super::{Arithmetic, Sums, Term, transform};
+use super::instructions::*;
 use crate::single::{
     field::{self, MODULUS_INVERSE},
+    kernel::Arithmetic,
     ntt::TWIDDLES,
     params::MODULUS,
 };
@@ -34,9 +14,9 @@ use crate::single::{
 const WORD_BITS: u32 = 52;
 const WORD_MASK: u64 = (1 << WORD_BITS) - 1;
 
-/// Made only in `accumulate`, so a value of it shows that AVX-512F and IFMA are there.
+/// Made only by the kernel's entry point, so a value of it shows that AVX-512F and IFMA are there.
 #[derive(Clone, Copy)]
-struct Ifma;
+pub struct Ifma;
 
 impl Ifma {
     #[inline(always)]

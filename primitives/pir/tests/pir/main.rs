@@ -1,0 +1,11 @@
+//! The crate as client and miner use it.
+
+mod cover;
+mod faults;
+mod formats;
+mod layout;
+mod multi;
+mod privacy;
+mod scan;
+mod single;
+mod support;
