@@ -1,0 +1,6 @@
+//! The pallets' parameters.
+
+pub(crate) mod consensus;
+mod money;
+mod storage;
+mod system;

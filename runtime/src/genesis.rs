@@ -1,0 +1,78 @@
+//! The first state of development networks. Every key in them is public knowledge.
+
+use crate::config::consensus::EPOCH_CONFIG;
+use crate::{
+    AccountId, BabeConfig, Balance, BalancesConfig, RuntimeGenesisConfig, SessionConfig,
+    SessionKeys, SudoConfig, UNIT,
+};
+use alloc::string::ToString;
+use alloc::vec::Vec;
+use frame_support::build_struct_json_patch;
+use serde_json::Value;
+use sp_core::crypto::DeriveJunction;
+use sp_core::{Pair, sr25519};
+use sp_genesis_builder::{DEV_RUNTIME_PRESET, LOCAL_TESTNET_RUNTIME_PRESET, PresetId};
+use sp_keyring::{Ed25519Keyring, Sr25519Keyring};
+
+const VALIDATORS: [(Sr25519Keyring, Ed25519Keyring); 6] = [
+    (Sr25519Keyring::Alice, Ed25519Keyring::Alice),
+    (Sr25519Keyring::Bob, Ed25519Keyring::Bob),
+    (Sr25519Keyring::Charlie, Ed25519Keyring::Charlie),
+    (Sr25519Keyring::Dave, Ed25519Keyring::Dave),
+    (Sr25519Keyring::Eve, Ed25519Keyring::Eve),
+    (Sr25519Keyring::Ferdie, Ed25519Keyring::Ferdie),
+];
+
+/// The most validators of a development network: Alice to Ferdie.
+pub const MAX_VALIDATORS: usize = VALIDATORS.len();
+
+/// The validators of the `local_testnet` preset: the fewest that finalize with one of them down.
+pub const LOCAL_VALIDATORS: usize = 4;
+
+/// Enough for a store of one miner beside a subnet of the largest size.
+const MINERS: u64 = 14;
+
+const ENDOWMENT: Balance = 1_000_000 * UNIT;
+
+/// The genesis patch for the first so many of Alice to Ferdie as validators, with Alice as sudo.
+/// `None` unless that is from 1 to [`MAX_VALIDATORS`].
+pub fn with_validators(count: usize) -> Option<Value> {
+    let validators = VALIDATORS.get(..count).filter(|validators| !validators.is_empty())?;
+    let keys = validators.iter().map(|(babe, grandpa)| {
+        let keys = SessionKeys { babe: babe.public().into(), grandpa: grandpa.public().into() };
+        (babe.to_account_id(), babe.to_account_id(), keys)
+    });
+    let funded = Sr25519Keyring::well_known().map(|key| key.to_account_id()).chain(miners()?);
+    Some(build_struct_json_patch!(RuntimeGenesisConfig {
+        babe: BabeConfig { epoch_config: EPOCH_CONFIG },
+        balances: BalancesConfig {
+            balances: funded.map(|account| (account, ENDOWMENT)).collect::<Vec<_>>()
+        },
+        session: SessionConfig { keys: keys.collect::<Vec<_>>() },
+        sudo: SudoConfig { key: Some(Sr25519Keyring::Alice.to_account_id()) },
+    }))
+}
+
+/// The accounts `//Miner//1` and up.
+fn miners() -> Option<Vec<AccountId>> {
+    // Stretching the phrase is the slow step, so it is done once.
+    let parent = sr25519::Pair::from_string("//Miner", None).ok()?;
+    (1..=MINERS)
+        .map(|number| {
+            let (pair, _) = parent.derive([DeriveJunction::hard(number)].into_iter(), None).ok()?;
+            Some(pair.public().into())
+        })
+        .collect()
+}
+
+const PRESETS: [(&str, usize); 2] =
+    [(DEV_RUNTIME_PRESET, 1), (LOCAL_TESTNET_RUNTIME_PRESET, LOCAL_VALIDATORS)];
+
+pub(crate) fn preset(id: &PresetId) -> Option<Vec<u8>> {
+    let (_, validators) = PRESETS.into_iter().find(|(name, _)| name == id)?;
+    Some(with_validators(validators)?.to_string().into_bytes())
+}
+
+pub(crate) fn preset_names() -> Vec<PresetId> {
+    PRESETS.into_iter().map(|(name, _)| name.into()).collect()
+}

@@ -1,0 +1,162 @@
+//! The runtime of the PIR-DSN chain.
+//!
+//! BABE makes a block each second and GRANDPA finalizes it. On top of accounts and fees sit the
+//! three pallets of the storage network: [`Miners`] knows who forms which store, [`Market`] takes
+//! requests and batches, and [`AcaVerify`] checks their proofs and keeps the catalogues.
+
+#![cfg_attr(not(feature = "std"), no_std)]
+#![allow(missing_docs, reason = "`runtime` puts undocumented items into the crate's root")]
+
+extern crate alloc;
+
+mod apis;
+mod config;
+#[warn(missing_docs)]
+pub mod genesis;
+
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+use sp_runtime::traits::BlakeTwo256;
+use sp_runtime::{AccountId32, MultiAddress, MultiSignature, OpaqueExtrinsic, generic};
+use sp_version::RuntimeVersion;
+
+#[cfg(feature = "std")]
+pub use apis::RuntimeApi;
+#[cfg(feature = "std")]
+pub use wasm::WASM_BINARY;
+
+#[cfg(feature = "std")]
+#[allow(dead_code, reason = "the builder also names the uncompressed blob and its path")]
+mod wasm {
+    include!(concat!(env!("OUT_DIR"), "/wasm_binary.rs"));
+}
+
+/// Names this runtime. `spec_version` must rise with every upgrade of a live chain.
+#[sp_version::runtime_version]
+pub const VERSION: RuntimeVersion = RuntimeVersion {
+    spec_name: Cow::Borrowed("pir-dsn"),
+    impl_name: Cow::Borrowed("pir-dsn"),
+    authoring_version: 1,
+    spec_version: 1,
+    impl_version: 1,
+    apis: apis::VERSIONS,
+    transaction_version: 1,
+    system_version: 1,
+};
+
+/// The time between blocks.
+pub const SLOT_MILLIS: u64 = 1000;
+
+/// The decimal places of the token.
+pub const DECIMALS: u32 = 12;
+
+/// One token.
+pub const UNIT: Balance = Balance::pow(10, DECIMALS);
+
+/// The prefix of addresses: the generic one, which every wallet knows.
+pub const SS58_PREFIX: u16 = 42;
+
+/// An account.
+pub type AccountId = AccountId32;
+
+/// An amount of the token, in its smallest part.
+pub type Balance = u128;
+
+/// How many transactions an account has sent.
+pub type Nonce = u32;
+
+/// A block's header.
+pub type Header = generic::Header<u32, BlakeTwo256>;
+
+/// A block, as the runtime sees it.
+pub type Block = generic::Block<Header, Extrinsic>;
+
+/// A block as the node sees it, which stays the same across runtime upgrades.
+pub type OpaqueBlock = generic::Block<Header, OpaqueExtrinsic>;
+
+/// A transaction or an inherent.
+pub type Extrinsic =
+    generic::UncheckedExtrinsic<MultiAddress<AccountId, ()>, RuntimeCall, MultiSignature, Checks>;
+
+/// What every transaction goes through. All are standard, so wallets need only the metadata.
+pub type Checks = (
+    frame_system::CheckNonZeroSender<Runtime>,
+    frame_system::CheckSpecVersion<Runtime>,
+    frame_system::CheckTxVersion<Runtime>,
+    frame_system::CheckGenesis<Runtime>,
+    frame_system::CheckMortality<Runtime>,
+    frame_system::CheckNonce<Runtime>,
+    frame_system::CheckWeight<Runtime>,
+    pallet_transaction_payment::ChargeTransactionPayment<Runtime>,
+);
+
+/// Runs blocks and transactions through the pallets.
+pub type Executive = frame_executive::Executive<
+    Runtime,
+    Block,
+    frame_system::ChainContext<Runtime>,
+    Runtime,
+    AllPalletsWithSystem,
+>;
+
+sp_runtime::impl_opaque_keys! {
+    /// The keys with which a validator makes and finalizes blocks.
+    pub struct SessionKeys {
+        pub babe: Babe,
+        pub grandpa: Grandpa,
+    }
+}
+
+#[frame_support::runtime]
+mod runtime {
+    #[runtime::runtime]
+    #[runtime::derive(
+        RuntimeCall,
+        RuntimeEvent,
+        RuntimeError,
+        RuntimeOrigin,
+        RuntimeFreezeReason,
+        RuntimeHoldReason,
+        RuntimeTask,
+        RuntimeViewFunction
+    )]
+    pub struct Runtime;
+
+    #[runtime::pallet_index(0)]
+    pub type System = frame_system;
+
+    // Before `Session`, which asks it whether the epoch is over.
+    #[runtime::pallet_index(1)]
+    pub type Babe = pallet_babe;
+
+    #[runtime::pallet_index(2)]
+    pub type Timestamp = pallet_timestamp;
+
+    // Before `Session`, whose genesis needs the validators' accounts to exist.
+    #[runtime::pallet_index(3)]
+    pub type Balances = pallet_balances;
+
+    #[runtime::pallet_index(4)]
+    pub type TransactionPayment = pallet_transaction_payment;
+
+    #[runtime::pallet_index(5)]
+    pub type Session = pallet_session;
+
+    #[runtime::pallet_index(6)]
+    pub type Grandpa = pallet_grandpa;
+
+    #[runtime::pallet_index(7)]
+    pub type Utility = pallet_utility;
+
+    #[runtime::pallet_index(8)]
+    pub type Sudo = pallet_sudo;
+
+    #[runtime::pallet_index(20)]
+    pub type AcaVerify = pallet_aca_verify;
+
+    #[runtime::pallet_index(21)]
+    pub type Miners = pallet_miners;
+
+    #[runtime::pallet_index(22)]
+    pub type Market = pallet_market;
+}

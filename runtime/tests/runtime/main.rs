@@ -1,0 +1,7 @@
+//! The assembled runtime.
+
+mod chain;
+mod genesis;
+mod limits;
+mod metadata;
+mod transactions;
