@@ -61,9 +61,8 @@ impl Journal {
         if now.height != logged.height {
             return Ok(Vec::new());
         }
-        let read = |bytes: &Vec<u8>| match DecodeAll::decode_all(&mut unseal(bytes)?).ok()? {
-            (Position { height, .. }, FORMAT, record) if height == now.height => Some(record),
-            _ => None,
+        let read = |bytes: &Vec<u8>| {
+            open(bytes).filter(|(position, _)| position.height == now.height).map(|(_, it)| it)
         };
         self.records.iter().map(read).collect::<Option<_>>().ok_or(Barred::Unreadable)
     }
@@ -80,7 +79,15 @@ impl Journal {
     }
 }
 
-fn seal(position: Position, record: &Record) -> Vec<u8> {
+/// `None` if the record is damaged or in another format.
+pub fn open(bytes: &[u8]) -> Option<(Position, Record)> {
+    match DecodeAll::decode_all(&mut unseal(bytes)?) {
+        Ok((position, FORMAT, record)) => Some((position, record)),
+        _ => None,
+    }
+}
+
+pub fn seal(position: Position, record: &Record) -> Vec<u8> {
     let mut bytes = (position, FORMAT, record).encode();
     bytes.extend(Sha256::hash(&bytes));
     bytes

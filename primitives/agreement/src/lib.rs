@@ -28,6 +28,8 @@ mod output;
 mod replica;
 mod rounds;
 mod stance;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod view;
 mod voting;

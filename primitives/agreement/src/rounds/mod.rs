@@ -141,6 +141,8 @@ impl Rounds {
         );
         if let Err(error) = result {
             tracing::error!("the consensus core refused an event: {error}");
+            #[cfg(test)]
+            panic!("the consensus core refused an event: {error}");
         }
     }
 }
