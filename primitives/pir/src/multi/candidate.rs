@@ -71,9 +71,9 @@ impl Read for Candidate<'_, '_> {
         if self.taken == self.tile.len() && self.decoded < self.width {
             self.decode_tile(self.decoded)?;
             self.tile.truncate((self.width - self.decoded).min(TILE_BYTES as u64) as usize);
-            self.copy.write_all(&self.tile)?;
             self.decoded += self.tile.len() as u64;
             self.taken = 0;
+            self.copy.write_all(&self.tile)?;
         }
         let len = (&self.tile[self.taken..]).read(buffer)?;
         self.taken += len;

@@ -29,7 +29,10 @@ fn single_miner_queries_and_answers_are_pinned() {
             .unwrap();
         [digest(&query), digest(&answer)]
     });
-    assert_eq!(digests, [["a1bad0402bf91bcf", "a2c300d2bd81123c"], ["5c2d352e554c95c4", "d444f284486338cf"]]);
+    assert_eq!(
+        digests,
+        [["a1bad0402bf91bcf", "a2c300d2bd81123c"], ["5c2d352e554c95c4", "d444f284486338cf"]]
+    );
 }
 
 #[test]
@@ -37,5 +40,8 @@ fn subnet_queries_and_answers_are_pinned() {
     let store = Store::around(1000);
     let queries = multi::queries(&store.layout, subnet(7), 1, &mut rng(1)).unwrap();
     let answers: Vec<u8> = store.answers(subnet(7), 1).into_iter().flatten().flatten().collect();
-    assert_eq!([digest(&queries.concat()), digest(&answers)], ["690ae697ebc9f7e4", "93cc0dfc3fdb9112"]);
+    assert_eq!(
+        [digest(&queries.concat()), digest(&answers)],
+        ["690ae697ebc9f7e4", "93cc0dfc3fdb9112"]
+    );
 }
