@@ -2,6 +2,7 @@
 //! each honest member's message with one made for that member alone.
 
 use super::audit::Audit;
+use super::ring::Ring;
 use super::{Fault, Forgery, Rng, Snapshot};
 use crate::committee::Committee;
 use crate::message::{Backed, Body, Message, Offer, Progress, Proposal};
@@ -42,8 +43,7 @@ impl Tactic {
 /// One liar at one height.
 pub struct Liar<'a> {
     pub own: &'a Committee,
-    /// Every liar with a seat, this one included.
-    pub ring: &'a [Committee],
+    pub ring: &'a Ring,
     pub store: &'a Snapshot,
     pub audit: &'a Audit,
 }
@@ -93,8 +93,9 @@ impl Liar<'_> {
                 struck = reply.proposal.is_some() && heard.votes.is_empty();
             }
         }
-        reply.votes =
-            [Step::Prepare, Step::Commit].map(|it| self.own.sign(round, it, choice)).into();
+        reply.votes = [Step::Prepare, Step::Commit]
+            .map(|it| self.ring.sign(self.own, round, it, choice))
+            .into();
         let fault = struck.then_some(Fault::Lie(tactic));
         Some((self.message(Body::Voting(Box::new(reply))), fault))
     }
@@ -102,8 +103,9 @@ impl Liar<'_> {
     /// An unprompted message that claims more than the liars' own votes can show.
     pub fn bluff(&self, rng: &mut Rng) -> Message {
         let (round, batch) = (rng.gen_range(0..12), rng.r#gen());
-        let padded = self.ring.iter().cycle().take(self.own.quorum.votes());
-        let votes = |step| padded.clone().map(move |liar| liar.sign(round, step, Some(batch)));
+        let padded = self.ring.seats.values().cycle().take(self.own.quorum.votes());
+        let votes =
+            |step| padded.clone().map(move |liar| self.ring.sign(liar, round, step, Some(batch)));
         let backed = |step| {
             let votes = (0..).zip(votes(step).map(|vote| vote.signature)).collect();
             Backed { batch, certificate: Certificate { round, votes } }
@@ -135,17 +137,18 @@ impl Liar<'_> {
 
     fn propose(&self, round: u32, offer: Offer) -> Proposal {
         let step = Step::Propose { prepared_in: offer.prepared_in() };
-        let signature = self.own.sign(round, step, Some(offer.hash())).signature;
+        let signature = self.ring.sign(self.own, round, step, Some(offer.hash())).signature;
         Proposal { round, offer, signature }
     }
 
     /// The honest votes so far with those of all liars, if that makes 2f+1.
     fn complete(&self, round: u32, step: Step, batch: Hash) -> Option<Backed> {
         let mut votes = self.audit.votes_for(self.own.height.ballot(round, step, Some(batch)));
-        if votes.len() + self.ring.len() < self.own.quorum.votes() {
+        if votes.len() + self.ring.seats.len() < self.own.quorum.votes() {
             return None;
         }
-        let own = self.ring.iter().map(|liar| liar.sign(round, step, Some(batch)));
+        let own =
+            self.ring.seats.values().map(|liar| self.ring.sign(liar, round, step, Some(batch)));
         votes.extend(own.map(|vote| (vote.seat, vote.signature)));
         votes.sort_unstable();
         Some(Backed { batch, certificate: Certificate { round, votes } })

@@ -106,7 +106,7 @@ impl World {
         self.members[miner].log.push(bytes);
         let member = &self.members[miner];
         let store = &self.chain.blocks[member.seen as usize];
-        let liars = self.liars_in(store).count();
+        let liars = self.liars_in(store);
         self.audit.logged(&Signer::new(member, store, liars), position.height, record);
     }
 }

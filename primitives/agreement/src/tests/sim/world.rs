@@ -3,6 +3,7 @@
 use super::audit::Audit;
 use super::chain::Chain;
 use super::member::Member;
+use super::ring::Rings;
 use super::storm::Weather;
 use super::{Delivery, Fault, Rng, Snapshot, Tactic, secs};
 use crate::Bytes;
@@ -43,6 +44,7 @@ pub struct World {
     pub verbose: bool,
     queue: BTreeMap<(Duration, u64), Event>,
     queued: u64,
+    pub(super) rings: Rings,
     /// For each link, when the latest message that it has delivered was sent.
     pub(super) delivered: BTreeMap<(usize, usize), Duration>,
 }
@@ -66,6 +68,7 @@ impl World {
             verbose: false,
             queue: BTreeMap::new(),
             queued: 0,
+            rings: Rings::new(),
             delivered: BTreeMap::new(),
         };
         world.schedule(secs(1), Event::Block);
