@@ -1,0 +1,67 @@
+//! Finalizing blocks.
+
+use super::{GrandpaLink, JUSTIFICATION_PERIOD};
+use crate::parts::{Backend, Pool};
+use pir_dsn_runtime::OpaqueBlock as Block;
+use sc_consensus_grandpa::warp_proof::NetworkProvider;
+use sc_consensus_grandpa::{GrandpaParams, SharedVoterState};
+use sc_network::service::traits::NetworkService;
+use sc_network::{NotificationService, ProtocolName};
+use sc_network_sync::SyncingService;
+use sc_service::{Configuration, Error, KeystoreContainer, WarpSyncConfig};
+use sc_telemetry::TelemetryHandle;
+use sc_transaction_pool_api::OffchainTransactionPoolFactory;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Sets the pace of GRANDPA's rounds. Every upload waits for finality twice.
+const GOSSIP_DURATION: Duration = Duration::from_millis(100);
+
+pub struct Finality {
+    pub(super) link: GrandpaLink,
+    pub(super) pool: Arc<Pool>,
+    pub(super) telemetry: Option<TelemetryHandle>,
+}
+
+impl Finality {
+    /// Lets the node serve warp sync to light clients and other nodes, and use it itself.
+    pub fn warp_sync(&self, backend: &Arc<Backend>) -> WarpSyncConfig<Block> {
+        let authorities = self.link.shared_authority_set().clone();
+        let provider = NetworkProvider::new(backend.clone(), authorities, Vec::new());
+        WarpSyncConfig::WithProvider(Arc::new(provider))
+    }
+
+    /// GRANDPA's voter. A node that is no validator follows the votes and casts none.
+    pub fn voter(
+        self,
+        config: &Configuration,
+        keystore: &KeystoreContainer,
+        network: &Arc<dyn NetworkService>,
+        sync: &Arc<SyncingService<Block>>,
+        protocol_name: ProtocolName,
+        notification_service: Box<dyn NotificationService>,
+    ) -> Result<impl Future<Output = ()> + use<>, Error> {
+        Ok(sc_consensus_grandpa::run_grandpa_voter(GrandpaParams {
+            config: sc_consensus_grandpa::Config {
+                gossip_duration: GOSSIP_DURATION,
+                justification_generation_period: JUSTIFICATION_PERIOD,
+                observer_enabled: false,
+                local_role: config.role,
+                name: Some(config.network.node_name.clone()),
+                keystore: config.role.is_authority().then(|| keystore.keystore()),
+                telemetry: self.telemetry.clone(),
+                protocol_name,
+            },
+            link: self.link,
+            network: network.clone(),
+            sync: sync.clone(),
+            notification_service,
+            // The default rule stays two blocks behind the best one, which only pays with forks.
+            voting_rule: (),
+            prometheus_registry: config.prometheus_registry().cloned(),
+            shared_voter_state: SharedVoterState::empty(),
+            telemetry: self.telemetry,
+            offchain_tx_pool_factory: OffchainTransactionPoolFactory::new(self.pool),
+        })?)
+    }
+}
