@@ -73,13 +73,7 @@ pub fn start<Net: NetworkBackend<Block, H256>>(
         tasks.spawn_handle().spawn("offchain-workers", "offchain-worker", workers);
     }
 
-    let author = (config.role.is_authority())
-        .then(|| authoring.worker(&config, &keystore, &sync, &tasks))
-        .transpose()?;
-    let voter = (!config.disable_grandpa)
-        .then(|| finality.voter(&config, &keystore, &network, &sync, protocol, votes))
-        .transpose()?;
-
+    let (authors, finalizes) = (config.role.is_authority(), !config.disable_grandpa);
     sc_service::spawn_tasks(SpawnTasksParams {
         config,
         client: client.clone(),
@@ -88,19 +82,21 @@ pub fn start<Net: NetworkBackend<Block, H256>>(
         keystore: keystore.keystore(),
         transaction_pool: pool.clone(),
         rpc_builder: Box::new(move |_| rpc::methods(&client, &pool)),
-        network,
+        network: network.clone(),
         system_rpc_tx,
         tx_handler_controller,
-        sync_service: sync,
+        sync_service: sync.clone(),
         telemetry: telemetry.as_mut(),
         tracing_execute_block: None,
     })?;
 
-    if let Some(author) = author {
-        tasks.spawn_essential_handle().spawn_blocking("babe", "block-authoring", author);
+    // Not earlier: `spawn_tasks` puts the keys of `--alice` and the like into the keystore, and a
+    // voter that starts without its key sits out the first round, which then never ends.
+    if authors {
+        authoring.start(&keystore, &sync, &tasks)?;
     }
-    if let Some(voter) = voter {
-        tasks.spawn_essential_handle().spawn_blocking("grandpa-voter", None, voter);
+    if finalizes {
+        finality.start(&keystore, &network, &sync, protocol, votes, &tasks)?;
     }
     Ok(tasks)
 }

@@ -1,13 +1,12 @@
 //! Making blocks.
 
-use super::{Import, SelectChain, inherents};
+use super::{Import, SelectChain, Settings, inherents};
 use crate::parts::{Client, Pool};
 use pir_dsn_runtime::OpaqueBlock as Block;
 use sc_basic_authorship::ProposerFactory;
 use sc_consensus_babe::{BabeLink, BabeParams, SlotProportion};
 use sc_network_sync::SyncingService;
-use sc_service::{Configuration, Error, KeystoreContainer, TaskManager};
-use sc_telemetry::TelemetryHandle;
+use sc_service::{Error, KeystoreContainer, TaskManager};
 use std::sync::Arc;
 
 /// The part of a slot in which its author may fill the block.
@@ -19,26 +18,25 @@ pub struct Authoring {
     pub(super) import: Import,
     pub(super) link: BabeLink<Block>,
     pub(super) select_chain: SelectChain,
-    pub(super) telemetry: Option<TelemetryHandle>,
+    pub(super) settings: Settings,
 }
 
 impl Authoring {
-    /// BABE's slot worker, which makes a block in each slot that a key in `keystore` can claim.
-    pub fn worker(
+    /// Makes a block in each slot that a key in `keystore` can claim.
+    pub fn start(
         self,
-        config: &Configuration,
         keystore: &KeystoreContainer,
         sync: &Arc<SyncingService<Block>>,
         tasks: &TaskManager,
-    ) -> Result<impl Future<Output = ()> + use<>, Error> {
+    ) -> Result<(), Error> {
         let proposer = ProposerFactory::new(
             tasks.spawn_handle(),
             self.client.clone(),
             self.pool,
-            config.prometheus_registry(),
-            self.telemetry.clone(),
+            self.settings.prometheus.as_ref().map(|config| &config.registry),
+            self.settings.telemetry.clone(),
         );
-        Ok(sc_consensus_babe::start_babe(BabeParams {
+        let worker = sc_consensus_babe::start_babe(BabeParams {
             keystore: keystore.keystore(),
             client: self.client,
             select_chain: self.select_chain,
@@ -47,12 +45,14 @@ impl Authoring {
             sync_oracle: sync.clone(),
             justification_sync_link: sync.clone(),
             create_inherent_data_providers: inherents(self.link.config().slot_duration()),
-            force_authoring: config.force_authoring,
+            force_authoring: self.settings.force_authoring,
             backoff_authoring_blocks: None::<()>,
             babe_link: self.link,
             block_proposal_slot_portion: SlotProportion::new(PROPOSING_SHARE),
             max_block_proposal_slot_portion: None,
-            telemetry: self.telemetry,
-        })?)
+            telemetry: self.settings.telemetry,
+        })?;
+        tasks.spawn_essential_handle().spawn_blocking("babe", "block-authoring", worker);
+        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Finalizing blocks.
 
-use super::{GrandpaLink, JUSTIFICATION_PERIOD};
+use super::{GrandpaLink, JUSTIFICATION_PERIOD, Settings};
 use crate::parts::{Backend, Pool};
 use pir_dsn_runtime::OpaqueBlock as Block;
 use sc_consensus_grandpa::warp_proof::NetworkProvider;
@@ -8,8 +8,7 @@ use sc_consensus_grandpa::{GrandpaParams, SharedVoterState};
 use sc_network::service::traits::NetworkService;
 use sc_network::{NotificationService, ProtocolName};
 use sc_network_sync::SyncingService;
-use sc_service::{Configuration, Error, KeystoreContainer, WarpSyncConfig};
-use sc_telemetry::TelemetryHandle;
+use sc_service::{Error, KeystoreContainer, TaskManager, WarpSyncConfig};
 use sc_transaction_pool_api::OffchainTransactionPoolFactory;
 use std::sync::Arc;
 use std::time::Duration;
@@ -20,7 +19,7 @@ const GOSSIP_DURATION: Duration = Duration::from_millis(100);
 pub struct Finality {
     pub(super) link: GrandpaLink,
     pub(super) pool: Arc<Pool>,
-    pub(super) telemetry: Option<TelemetryHandle>,
+    pub(super) settings: Settings,
 }
 
 impl Finality {
@@ -31,25 +30,25 @@ impl Finality {
         WarpSyncConfig::WithProvider(Arc::new(provider))
     }
 
-    /// GRANDPA's voter. A node that is no validator follows the votes and casts none.
-    pub fn voter(
+    /// Follows the votes and, on a validator, casts its own.
+    pub fn start(
         self,
-        config: &Configuration,
         keystore: &KeystoreContainer,
         network: &Arc<dyn NetworkService>,
         sync: &Arc<SyncingService<Block>>,
         protocol_name: ProtocolName,
         notification_service: Box<dyn NotificationService>,
-    ) -> Result<impl Future<Output = ()> + use<>, Error> {
-        Ok(sc_consensus_grandpa::run_grandpa_voter(GrandpaParams {
+        tasks: &TaskManager,
+    ) -> Result<(), Error> {
+        let voter = sc_consensus_grandpa::run_grandpa_voter(GrandpaParams {
             config: sc_consensus_grandpa::Config {
                 gossip_duration: GOSSIP_DURATION,
                 justification_generation_period: JUSTIFICATION_PERIOD,
                 observer_enabled: false,
-                local_role: config.role,
-                name: Some(config.network.node_name.clone()),
-                keystore: config.role.is_authority().then(|| keystore.keystore()),
-                telemetry: self.telemetry.clone(),
+                local_role: self.settings.role,
+                name: Some(self.settings.name.clone()),
+                keystore: self.settings.role.is_authority().then(|| keystore.keystore()),
+                telemetry: self.settings.telemetry.clone(),
                 protocol_name,
             },
             link: self.link,
@@ -58,10 +57,12 @@ impl Finality {
             notification_service,
             // The default rule stays two blocks behind the best one, which only pays with forks.
             voting_rule: (),
-            prometheus_registry: config.prometheus_registry().cloned(),
+            prometheus_registry: self.settings.prometheus.map(|config| config.registry),
             shared_voter_state: SharedVoterState::empty(),
-            telemetry: self.telemetry,
+            telemetry: self.settings.telemetry,
             offchain_tx_pool_factory: OffchainTransactionPoolFactory::new(self.pool),
-        })?)
+        })?;
+        tasks.spawn_essential_handle().spawn_blocking("grandpa-voter", None, voter);
+        Ok(())
     }
 }

@@ -8,7 +8,8 @@ use pir_dsn_runtime::OpaqueBlock as Block;
 use sc_consensus::DefaultImportQueue;
 use sc_consensus_babe::{BabeBlockImport, BabeLink, ImportQueueParams};
 use sc_consensus_grandpa::{GrandpaBlockImport, LinkHalf};
-use sc_service::{Configuration, Error, TaskManager};
+use sc_service::config::PrometheusConfig;
+use sc_service::{Configuration, Error, Role, TaskManager};
 use sc_telemetry::TelemetryHandle;
 use sc_transaction_pool_api::OffchainTransactionPoolFactory;
 use sp_consensus_babe::SlotDuration;
@@ -26,6 +27,16 @@ type GrandpaLink = LinkHalf<Block, Client, SelectChain>;
 
 /// A justification is kept for at least one block in so many, for nodes that catch up.
 const JUSTIFICATION_PERIOD: u32 = 512;
+
+/// What consensus needs of the node's configuration, which is used up before it starts.
+#[derive(Clone)]
+struct Settings {
+    name: String,
+    role: Role,
+    force_authoring: bool,
+    prometheus: Option<PrometheusConfig>,
+    telemetry: Option<TelemetryHandle>,
+}
 
 /// The two halves of consensus, ready to start once there is a network.
 pub struct Consensus {
@@ -74,15 +85,22 @@ impl Consensus {
         // The worker is an essential task that ends with its handle, and the node with it.
         tasks.keep_alive(worker);
 
+        let settings = Settings {
+            name: config.network.node_name.clone(),
+            role: config.role,
+            force_authoring: config.force_authoring,
+            prometheus: config.prometheus_config.clone(),
+            telemetry,
+        };
         let authoring = Authoring {
             client: client.clone(),
             pool: pool.clone(),
             import,
             link,
             select_chain,
-            telemetry: telemetry.clone(),
+            settings: settings.clone(),
         };
-        let finality = Finality { link: grandpa_link, pool: pool.clone(), telemetry };
+        let finality = Finality { link: grandpa_link, pool: pool.clone(), settings };
         Ok((Self { authoring, finality }, queue))
     }
 }
