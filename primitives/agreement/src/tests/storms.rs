@@ -17,6 +17,7 @@ fn weather(size: usize, seeds: u64, expected: impl IntoIterator<Item = Fault>) {
     let seeds = setting("AGREEMENT_SEEDS").unwrap_or(seeds).max(seeds);
     let mut faults = BTreeMap::<Fault, u32>::new();
     let (mut proposed_again, mut followed_unchecked, mut highest_round, mut longest) = (0, 0, 0, 0);
+    let mut recoveries = Vec::new();
     for seed in 0..seeds {
         let Ok(world) = catch_unwind(|| storm(seed, size, false)) else {
             let thread = std::thread::current();
@@ -27,6 +28,7 @@ fn weather(size: usize, seeds: u64, expected: impl IntoIterator<Item = Fault>) {
         for (fault, count) in world.faults {
             *faults.entry(fault).or_default() += count;
         }
+        recoveries.push(world.recovery);
         proposed_again += world.audit.proposed_again;
         followed_unchecked += world.audit.followed_unchecked;
         highest_round = world.audit.highest_round.max(highest_round);
@@ -36,6 +38,9 @@ fn weather(size: usize, seeds: u64, expected: impl IntoIterator<Item = Fault>) {
         "N = {size}, {seeds} seeds: rounds up to {highest_round}, waits up to {longest} blocks"
     );
     println!("{proposed_again} batches proposed again, {followed_unchecked} followed unchecked");
+    recoveries.sort_unstable();
+    let (median, worst) = (recoveries[recoveries.len() / 2], recoveries[recoveries.len() - 1]);
+    println!("recovery: median {median:?}, worst {worst:?}");
     println!("{faults:?}");
     for fault in expected {
         assert!(faults.contains_key(&fault), "no seed brought about {fault:?}");

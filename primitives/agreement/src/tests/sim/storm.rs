@@ -1,7 +1,7 @@
 //! One seeded run: a storm of faults, then calm, in which every request must be answered.
 
 use super::{Delivery, Forgery, Rng, Tactic, World, file, millis, secs};
-use pir_dsn_types::{Action, BlockNumber, Entry, Quorum};
+use pir_dsn_types::{Action, BlockNumber, Entry, Quorum, RequestId};
 use rand::seq::{IteratorRandom, SliceRandom};
 use rand::{Rng as _, SeedableRng};
 use std::ops::Range;
@@ -81,6 +81,9 @@ impl Weather {
     }
 }
 
+/// How long after a storm a request that no one disputes may still be open.
+const RECOVERY: Duration = secs(40);
+
 /// Panics at the first breach of a rule.
 pub fn storm(seed: u64, size: usize, verbose: bool) -> World {
     let rng = &mut Rng::seed_from_u64(!seed);
@@ -97,9 +100,10 @@ pub fn storm(seed: u64, size: usize, verbose: bool) -> World {
     world.verbose = verbose;
     world.weather = Weather::random(rng);
     let splits = rng.gen_bool(0.25);
+    let mut undisputed = Vec::new();
     for _ in 0..rng.gen_range(15..30) {
         if rng.gen_bool(0.4) {
-            request(&mut world, splits, rng);
+            undisputed.extend(request(&mut world, splits, rng));
         }
         upset(&mut world, rng);
         world.run_for(secs(1));
@@ -107,6 +111,12 @@ pub fn storm(seed: u64, size: usize, verbose: bool) -> World {
 
     world.weather = Weather::CALM;
     world.members.iter_mut().for_each(|member| member.side = false);
+    // Nothing new is asked meanwhile, since that would make up for messages that were not resent.
+    while undisputed.iter().any(|request| !world.chain.closed.contains_key(request)) {
+        assert!(world.recovery < RECOVERY, "the store is stuck although the network has healed");
+        world.run_for(secs(1));
+        world.recovery += secs(1);
+    }
     let good = world.upload(file(200), |_| Delivery::After(millis(100)));
     world.settle();
     assert!(world.chain.closed[&good].accepted, "a good upload was declined after the storm");
@@ -118,7 +128,8 @@ pub fn storm(seed: u64, size: usize, verbose: bool) -> World {
     world
 }
 
-fn request(world: &mut World, splits: bool, rng: &mut Rng) {
+/// Opens a request, and returns it if all honest members will soon take the same stance on it.
+fn request(world: &mut World, splits: bool, rng: &mut Rng) -> Option<RequestId> {
     let store = &world.chain.next;
     // Few files, so that requests meet on one FID.
     let entry = file(rng.gen_range(1..=16));
@@ -127,19 +138,21 @@ fn request(world: &mut World, splits: bool, rng: &mut Rng) {
         store.requests.values().filter(|it| (it.action, it.entry) == (Action::Delete, entry));
     let owners = listed.map_or(0, |listing| listing.owners as usize) - leaving.count();
     if owners > 0 && rng.gen_bool(0.6) {
-        world.delete(entry);
+        Some(world.delete(entry))
     } else if splits && rng.gen_bool(0.1) {
         world.upload(Entry { size: 1, ..entry }, |_| Delivery::Never);
+        None
     } else if splits && rng.gen_bool(0.4) {
         let held = Delivery::After(millis(100));
         let fates = [held, held, Delivery::NoRoom, Delivery::Never];
         world.upload(entry, |_| *fates.choose(rng).expect("there are some"));
         world.strike(Fault::SplitUpload);
+        None
     } else if rng.gen_bool(0.1) {
-        world.upload(entry, |_| Delivery::NoRoom);
+        Some(world.upload(entry, |_| Delivery::NoRoom))
     } else {
         let slowest = if rng.gen_bool(0.3) { 8000 } else { 1000 };
-        world.upload(entry, |_| Delivery::After(millis(rng.gen_range(0..slowest))));
+        Some(world.upload(entry, |_| Delivery::After(millis(rng.gen_range(0..slowest)))))
     }
 }
 

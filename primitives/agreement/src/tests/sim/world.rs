@@ -39,6 +39,8 @@ pub struct World {
     pub last_output: Duration,
     /// When the first submission was made.
     pub first_submission: Option<Duration>,
+    /// How long it took to clear what a storm left open.
+    pub recovery: Duration,
     /// A digest of every output so far, with its time and maker.
     pub trace: Hash,
     pub verbose: bool,
@@ -64,6 +66,7 @@ impl World {
             faults: BTreeMap::new(),
             last_output: Duration::ZERO,
             first_submission: None,
+            recovery: Duration::ZERO,
             trace: Hash::default(),
             verbose: false,
             queue: BTreeMap::new(),
