@@ -1,0 +1,102 @@
+//! Account keys, as users write them down.
+
+use crate::Account;
+use codec::Encode;
+use rand::RngCore;
+use std::{fmt, io, path::Path};
+use subxt_signer::{ExposeSecret, SecretUri, bip39::Mnemonic, sr25519::Keypair};
+
+/// Far longer than any phrase. It stops a mistaken path from being read whole.
+const MAX_KEY_FILE_LEN: u64 = 4096;
+
+/// An sr25519 account key, and the root of its owner's other secrets.
+#[derive(Clone)]
+pub struct Key {
+    pair: Keypair,
+    root: [u8; 32],
+}
+
+/// Why a key could not be loaded. No message repeats the secret.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum KeyError {
+    /// The key file is there, but cannot be read.
+    #[error("cannot read the key file: {0}")]
+    Unreadable(#[from] io::Error),
+    /// The text is no secret URI.
+    #[error(
+        "not a key file or a secret ({0}); give a file, a recovery phrase, a 0x seed or a URI \
+         such as //Bob"
+    )]
+    Malformed(String),
+}
+
+impl Key {
+    /// A new recovery phrase of 24 words.
+    pub fn new_phrase() -> String {
+        let mut entropy = [0; 32];
+        rand::rngs::OsRng.fill_bytes(&mut entropy);
+        Mnemonic::from_entropy(&entropy).expect("32 bytes make a phrase").to_string()
+    }
+
+    /// The key in the file `source` or, if there is no such file, the secret URI `source`.
+    pub fn load(source: &str) -> Result<Self, KeyError> {
+        match Path::new(source) {
+            path if path.exists() => Self::read(path),
+            _ => Self::parse(source),
+        }
+    }
+
+    /// The key in the file at `path`.
+    pub fn read(path: &Path) -> Result<Self, KeyError> {
+        let mut bytes = Vec::new();
+        let mut file = io::Read::take(std::fs::File::open(path)?, MAX_KEY_FILE_LEN);
+        io::Read::read_to_end(&mut file, &mut bytes)?;
+        Self::parse(&decode_text(&bytes))
+    }
+
+    /// The key of a secret URI: a recovery phrase or a `0x` seed, then any `//hard` and `/soft`
+    /// junctions and a `///password`. With junctions alone, it is a public development key.
+    pub fn parse(text: &str) -> Result<Self, KeyError> {
+        let text = text.trim().trim_matches(['"', '\'']);
+        let (phrase, path) = text.split_at(text.find('/').unwrap_or(text.len()));
+        let phrase = phrase.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+        // Either of these would silently give a key from the public development phrase.
+        if phrase.is_empty() && !path.starts_with("//") {
+            let reason = if path.is_empty() { "it is empty" } else { "there is no such file" };
+            return Err(KeyError::Malformed(reason.into()));
+        }
+        let malformed = |error: &dyn fmt::Display| KeyError::Malformed(error.to_string());
+        let uri: SecretUri = format!("{phrase}{path}").parse().map_err(|e| malformed(&e))?;
+        let pair = Keypair::from_uri(&uri).map_err(|e| malformed(&e))?;
+
+        let password = uri.password.as_ref().map(ExposeSecret::expose_secret);
+        let material = (uri.phrase.expose_secret(), password, pair.public_key().0).encode();
+        Ok(Self { pair, root: blake3::derive_key("pir-dsn 1 root secret", &material) })
+    }
+
+    /// The account that it signs for.
+    pub fn account(&self) -> Account {
+        self.pair.public_key().to_account_id()
+    }
+
+    /// A secret for one `purpose`, which tells nothing of the key or of any other purpose's.
+    pub fn secret(&self, purpose: &str) -> [u8; 32] {
+        blake3::derive_key(purpose, &self.root)
+    }
+
+    pub(crate) fn pair(&self) -> &Keypair {
+        &self.pair
+    }
+}
+
+impl fmt::Debug for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Key({})", self.account())
+    }
+}
+
+/// The text of a file that a user saved: UTF-8, or whatever its byte-order mark says.
+pub fn decode_text(bytes: &[u8]) -> String {
+    encoding_rs::UTF_8.decode(bytes).0.into_owned()
+}

@@ -1,0 +1,33 @@
+//! Typed access to the PIR-DSN chain.
+//!
+//! - [`Chain::light`] embeds the smoldot light client, which proves all that it reads against
+//!   finalized headers. [`Chain::rpc`] believes one node, and is for a miner beside its own.
+//! - A [`Block`] is finalized state. It reads stores, miners, requests and holdings, and brings a
+//!   [`Catalogue`] up to date.
+//! - A [`Call`] is signed with a [`Key`] and sent by [`Chain::submit`].
+//!
+//! The crate links neither the runtime nor the node. Storage keys and call indexes come from the
+//! checked-in `metadata.scale`.
+
+mod block;
+mod call;
+mod catalogue;
+mod chain;
+mod error;
+mod key;
+mod light;
+mod metadata;
+mod state;
+mod submit;
+
+pub use block::Block;
+pub use call::Call;
+pub use catalogue::Catalogue;
+pub use chain::Chain;
+pub use error::Error;
+pub use key::{Key, KeyError, decode_text};
+pub use metadata::request_window;
+pub use state::{Balance, Member, Miner, Store};
+
+/// An account. It prints and parses as an SS58 address.
+pub type Account = subxt::utils::AccountId32;

@@ -1,0 +1,26 @@
+//! How clients and miners talk: libp2p streams over TCP, Noise and Yamux.
+//!
+//! An [`Endpoint`] opens a [`Channel`] to a miner, whose key and address come from the chain. Each
+//! channel carries one exchange, which starts with a [`Request`]:
+//!
+//! ```text
+//! Upload  → Ready, the file →, Done        (or Done at once, if the miner has the file)
+//! Query   → Ready, the query →, Ready, ← the answer
+//! Copy    → Ready, ← the file              (members only)
+//! Agree   → Ready, messages →              (members only)
+//! ```
+//!
+//! A miner may send a [`Refusal`] in place of any [`Reply`]. Messages are SCALE, behind a 32-bit
+//! little-endian length. Files, queries and answers are bare bytes of a length that both sides
+//! have worked out beforehand, so neither allocates on the other's word.
+
+mod channel;
+mod endpoint;
+mod error;
+mod message;
+
+pub use channel::{Channel, PATIENCE};
+pub use endpoint::{Endpoint, Identity, Listener};
+pub use error::Error;
+pub use libp2p::Multiaddr;
+pub use message::{Query, Refusal, Reply, Request, Scheme};
