@@ -1,0 +1,134 @@
+//! What a miner must remember and cannot read back from the chain.
+//!
+//! Every write is durable before it returns, so a crash loses nothing that was acted on.
+
+use anyhow::{Context, bail, ensure};
+use codec::{Decode, Encode};
+use pir_dsn_chain::Account;
+use pir_dsn_types::{BlockNumber, ChainId};
+use redb::{Database, DatabaseError, ReadableDatabase, ReadableTable, TableDefinition};
+use std::path::Path;
+
+/// The version of the whole folder, blobs included.
+const FORMAT: u32 = 1;
+
+/// SCALE values: `format`, `chain`, `account` and `height`.
+const META: TableDefinition<&str, &[u8]> = TableDefinition::new("meta");
+
+/// The replica's write-ahead log, in order.
+const LOG: TableDefinition<u64, &[u8]> = TableDefinition::new("log");
+
+const CACHE_BYTES: usize = 8 << 20;
+
+pub struct Records(Database);
+
+impl Records {
+    /// Opens the folder's records, and with them locks the folder. One that belongs to another
+    /// chain or miner is refused, since its files would look unwanted and be erased.
+    pub fn open(dir: &Path, chain: ChainId, account: Account) -> anyhow::Result<Self> {
+        std::fs::create_dir_all(dir).with_context(|| format!("cannot create {dir:?}"))?;
+        let path = dir.join("records.redb");
+        let records = match Database::builder().set_cache_size(CACHE_BYTES).create(&path) {
+            Err(DatabaseError::DatabaseAlreadyOpen) => bail!("another miner is running in {dir:?}"),
+            opened => Self(opened.with_context(|| format!("cannot open {path:?}"))?),
+        };
+        let format = records.get_or_set("format", FORMAT)?;
+        ensure!(format == FORMAT, "{dir:?} is in format {format}, not {FORMAT}; upgrade the miner");
+        ensure!(records.get_or_set("chain", chain)? == chain, "{dir:?} belongs to another chain");
+        let owner = records.get_or_set("account", account)?;
+        ensure!(owner == account, "{dir:?} belongs to miner {owner}, not {account}");
+        Ok(records)
+    }
+
+    /// The highest block whose state the miner has acted on. A node that shows less is behind.
+    pub fn height(&self) -> anyhow::Result<BlockNumber> {
+        self.get_or_set("height", 0)
+    }
+
+    pub fn set_height(&self, height: BlockNumber) -> anyhow::Result<()> {
+        let transaction = self.0.begin_write()?;
+        transaction.open_table(META)?.insert("height", &height.encode()[..])?;
+        Ok(transaction.commit()?)
+    }
+
+    pub fn log(&self) -> anyhow::Result<Vec<Vec<u8>>> {
+        match self.0.begin_read()?.open_table(LOG) {
+            Err(redb::TableError::TableDoesNotExist(_)) => Ok(Vec::new()),
+            log => log?.iter()?.map(|row| Ok(row?.1.value().to_vec())).collect(),
+        }
+    }
+
+    /// Appends `record` or, with `reset`, replaces the whole log by it in one step.
+    pub fn write_log(&self, record: &[u8], reset: bool) -> anyhow::Result<()> {
+        let transaction = self.0.begin_write()?;
+        if reset {
+            transaction.delete_table(LOG)?;
+        }
+        let mut log = transaction.open_table(LOG)?;
+        let next = log.last()?.map_or(0, |(last, _)| last.value() + 1);
+        log.insert(next, record)?;
+        drop(log);
+        Ok(transaction.commit()?)
+    }
+
+    fn get_or_set<T: Encode + Decode>(&self, name: &str, initial: T) -> anyhow::Result<T> {
+        let transaction = self.0.begin_write()?;
+        let mut meta = transaction.open_table(META)?;
+        if let Some(found) = meta.get(name)? {
+            return T::decode(&mut found.value()).with_context(|| format!("bad record `{name}`"));
+        }
+        meta.insert(name, &initial.encode()[..])?;
+        drop(meta);
+        transaction.commit()?;
+        Ok(initial)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn open(dir: &Path, chain: u8, account: u8) -> anyhow::Result<Records> {
+        Records::open(dir, [chain; 32], [account; 32].into())
+    }
+
+    fn refusal(dir: &Path, chain: u8, account: u8) -> String {
+        open(dir, chain, account).err().unwrap().to_string()
+    }
+
+    #[test]
+    fn height_and_log_survive_a_restart() {
+        let dir = tempfile::tempdir().unwrap();
+        let records = open(dir.path(), 1, 1).unwrap();
+        assert_eq!((records.height().unwrap(), records.log().unwrap().len()), (0, 0));
+        records.set_height(7).unwrap();
+        for (record, reset) in [(b"a", false), (b"b", true), (b"c", false)] {
+            records.write_log(record, reset).unwrap();
+        }
+        drop(records);
+
+        let records = open(dir.path(), 1, 1).unwrap();
+        assert_eq!(records.height().unwrap(), 7);
+        assert_eq!(records.log().unwrap(), [b"b", b"c"]);
+    }
+
+    #[test]
+    fn a_folder_serves_one_process_one_chain_and_one_miner() {
+        let dir = tempfile::tempdir().unwrap();
+        let running = open(dir.path(), 1, 1).unwrap();
+        assert!(refusal(dir.path(), 1, 1).contains("another miner is running"));
+        drop(running);
+        assert!(refusal(dir.path(), 2, 1).contains("belongs to another chain"));
+        assert!(refusal(dir.path(), 1, 2).contains("belongs to miner"));
+        assert!(open(dir.path(), 1, 1).is_ok());
+    }
+
+    #[test]
+    fn a_newer_format_is_refused_by_number() {
+        let dir = tempfile::tempdir().unwrap();
+        let records = Records(Database::create(dir.path().join("records.redb")).unwrap());
+        records.get_or_set("format", FORMAT + 1).unwrap();
+        drop(records);
+        assert!(refusal(dir.path(), 1, 1).contains("format 2"));
+    }
+}

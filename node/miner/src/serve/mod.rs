@@ -1,0 +1,90 @@
+//! Answering the channels that clients and fellow members open.
+
+mod query;
+mod upload;
+
+use crate::state::State;
+use pir_dsn_agreement::MAX_MESSAGE_LEN;
+use pir_dsn_types::{Entry, PeerKey};
+use pir_dsn_wire::{Channel, Error, Listener, Refusal, Reply, Request};
+use std::sync::Arc;
+use std::time::Duration;
+use tokio::sync::Semaphore;
+
+/// How long a request waits for the miner to see on chain what its sender already has.
+const CATCH_UP: Duration = Duration::from_secs(15);
+
+/// Queries and uploads at a time; more wait their turn for up to [`CATCH_UP`].
+const QUERIES_AT_ONCE: usize = 16;
+const UPLOADS_AT_ONCE: usize = 64;
+
+struct Server {
+    state: Arc<State>,
+    queries: Semaphore,
+    uploads: Semaphore,
+}
+
+pub async fn run(state: Arc<State>, mut listener: Listener) -> anyhow::Result<()> {
+    let (queries, uploads) = (Semaphore::new(QUERIES_AT_ONCE), Semaphore::new(UPLOADS_AT_ONCE));
+    let server = Arc::new(Server { state, queries, uploads });
+    while let Some((peer, channel)) = listener.accept().await {
+        tokio::spawn(server.clone().exchange(peer, channel));
+    }
+    Ok(())
+}
+
+impl Server {
+    async fn exchange(self: Arc<Self>, peer: PeerKey, mut channel: Channel) {
+        let refusal = match self.dispatch(peer, &mut channel).await {
+            Err(Error::Refused(refusal)) => Some(refusal),
+            Err(Error::Malformed) => Some(Refusal::Malformed),
+            Err(error) => return tracing::debug!(%error, "an exchange broke off"),
+            Ok(()) => None,
+        };
+        if let Some(refusal) = refusal {
+            tracing::debug!(%refusal, "refused a request");
+            let _gone = channel.reply(Err(refusal)).await;
+        }
+        channel.close().await;
+    }
+
+    async fn dispatch(&self, peer: PeerKey, channel: &mut Channel) -> Result<(), Error> {
+        match channel.receive().await? {
+            Request::Upload { store, request, entry } => {
+                self.upload(channel, store, request, entry).await
+            }
+            Request::Query(query) => self.query(channel, query).await,
+            Request::Copy(entry) => self.lend(peer, channel, entry).await,
+            Request::Agree => self.listen_to(peer, channel).await,
+        }
+    }
+
+    async fn lend(&self, peer: PeerKey, channel: &mut Channel, entry: Entry) -> Result<(), Error> {
+        self.check_member(&peer)?;
+        let blobs = &self.state.blobs;
+        let file = blobs.holds(&entry).then(|| blobs.file(entry.fid).ok()).flatten();
+        let file = Arc::new(file.ok_or(Refusal::MissingFile)?);
+        channel.reply(Ok(Reply::Ready)).await?;
+        channel.write_file(&file, entry.size).await
+    }
+
+    async fn listen_to(&self, peer: PeerKey, channel: &mut Channel) -> Result<(), Error> {
+        self.check_member(&peer)?;
+        channel.reply(Ok(Reply::Ready)).await?;
+        loop {
+            let message = channel.receive_frame(MAX_MESSAGE_LEN).await?;
+            self.check_member(&peer)?;
+            self.state.inbox.put(peer, message);
+        }
+    }
+
+    fn check_member(&self, peer: &PeerKey) -> Result<(), Refusal> {
+        let is_member = self.state.seat().is_some_and(|seat| seat.has_member(peer));
+        is_member.then_some(()).ok_or(Refusal::NotAMember)
+    }
+}
+
+async fn take_turn(turns: &Semaphore) -> Result<tokio::sync::SemaphorePermit<'_>, Refusal> {
+    let turn = tokio::time::timeout(CATCH_UP, turns.acquire()).await;
+    turn.ok().and_then(Result::ok).ok_or(Refusal::Busy)
+}
