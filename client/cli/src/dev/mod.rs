@@ -1,0 +1,97 @@
+//! `dev`: a local network of real processes.
+//!
+//! ```text
+//! dev/network.json   its shape, and the version of this folder
+//! dev/chain.json     its raw chain spec, with this run's boot nodes
+//! dev/validator-N/   dev/miner-N/   dev/*.log
+//! ```
+
+mod children;
+mod miners;
+mod shape;
+mod validators;
+
+use crate::context::Context;
+use crate::exit::{self, Stop};
+use anyhow::{Context as _, bail};
+use bytesize::ByteSize;
+use children::Children;
+use serde_json::json;
+use shape::Shape;
+use std::fs::{self, File, TryLockError};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// How many validators to run, up to 6 [default: 1, or as before]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=6))]
+    validators: Option<u8>,
+
+    /// How many miners store 2 has: 4, 7, 10, 13, or 0 for no such store [default: 4, or as before]
+    #[arg(long, value_name = "N", value_parser = shape::parse_subnet)]
+    subnet: Option<u8>,
+
+    /// The largest file that the stores of a new network take
+    #[arg(long, value_name = "SIZE", default_value = "1 GiB")]
+    max_file_size: ByteSize,
+}
+
+pub async fn run(context: &Context, options: Options) -> anyhow::Result<()> {
+    let dir = context.home.dev_dir();
+    fs::create_dir_all(&dir).with_context(|| format!("cannot create {dir:?}"))?;
+    let lock = File::create(dir.join("running.lock"))?;
+    match lock.try_lock() {
+        Err(TryLockError::WouldBlock) => bail!("a network is already running from {dir:?}"),
+        locked => locked?,
+    }
+    let shape = Shape::settle(&context.home, &options)?;
+
+    let mut signalled = std::pin::pin!(exit::signalled()?);
+    let mut children = Children::new(dir);
+    let started = tokio::select! {
+        biased;
+        () = &mut signalled => Err(Stop::Interrupted.into()),
+        started = start(context, &options, shape, &mut children) => started,
+    };
+    while started.is_ok() {
+        tokio::select! {
+            biased;
+            () = &mut signalled => break,
+            death = children.next_death() => eprintln!("warning: {death}"),
+        }
+    }
+    children.stop().await;
+    started
+}
+
+async fn start(
+    context: &Context,
+    options: &Options,
+    shape: Shape,
+    children: &mut Children,
+) -> anyhow::Result<()> {
+    let home = &context.home;
+    eprintln!("Starting a network in {:?}.", home.dev_dir());
+    let validators = validators::start(home, shape.validators, children).await?;
+    let miners = miners::start(&validators, shape.subnet, options.max_file_size, children).await?;
+
+    let (rpc, spec) = (&validators.rpc, home.dev_spec());
+    let mut text =
+        format!("The network is ready.\n  RPC         {rpc}\n  chain spec  {}", spec.display());
+    for miner in &miners {
+        text += &format!(
+            "\n  store {}     miner {}, process {}",
+            miner.store, miner.account, miner.pid
+        );
+    }
+    let miners = miners.iter().map(|miner| {
+        let (account, dir) = (miner.account.to_string(), miner.dir.to_string_lossy());
+        json!({ "account": account, "store": miner.store.0, "pid": miner.pid, "dir": dir })
+    });
+    let json = json!({
+        "rpc": rpc,
+        "chain_spec": spec.to_string_lossy(),
+        "validators": Vec::from_iter(validators.pids.iter().map(|pid| json!({ "pid": pid }))),
+        "miners": Vec::from_iter(miners),
+    });
+    Ok(context.output.result(json, text + "\nStop it with Ctrl-C.")?)
+}

@@ -1,0 +1,49 @@
+//! How many of each process a network has. Its genesis and its stores fix that for good.
+
+use super::Options;
+use crate::exit::Stop;
+use anyhow::{Context, ensure};
+use pir_dsn_sdk::Home;
+use serde::{Deserialize, Serialize};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Shape {
+    format: u32,
+    pub validators: u8,
+    pub subnet: u8,
+}
+
+impl Shape {
+    /// The shape of the network in `home`, or of a new one.
+    pub fn settle(home: &Home, options: &Options) -> anyhow::Result<Self> {
+        let path = home.dev_dir().join("network.json");
+        if !path.exists() {
+            let (validators, subnet) =
+                (options.validators.unwrap_or(1), options.subnet.unwrap_or(4));
+            let shape = Self { format: FORMAT, validators, subnet };
+            home.replace(&path, &serde_json::to_vec(&shape)?)?;
+            return Ok(shape);
+        }
+        let kept: Self = serde_json::from_slice(&std::fs::read(&path)?)
+            .with_context(|| format!("cannot read {path:?}"))?;
+        let Self { format, validators, subnet } = kept;
+        ensure!(format == FORMAT, "{path:?} is in format {format}, not {FORMAT}; upgrade pir-dsn");
+        if options.validators.is_some_and(|asked| asked != validators)
+            || options.subnet.is_some_and(|asked| asked != subnet)
+        {
+            return Err(Stop::Usage(format!(
+                "this home's network has --validators {validators} --subnet {subnet}; for another \
+                 shape, use another --home"
+            ))
+            .into());
+        }
+        Ok(kept)
+    }
+}
+
+pub fn parse_subnet(text: &str) -> Result<u8, &'static str> {
+    let size = text.parse().ok().filter(|size| [0, 4, 7, 10, 13].contains(size));
+    size.ok_or("a subnet has 4, 7, 10 or 13 miners, or 0 for none")
+}

@@ -1,0 +1,65 @@
+//! Results on standard output, as text or as JSON.
+
+use serde_json::Value;
+use std::ffi::OsStr;
+use std::io::{self, Write};
+use std::os::unix::ffi::OsStrExt;
+
+#[derive(Clone, Copy)]
+pub struct Output {
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints one result.
+    pub fn result(self, json: Value, text: impl std::fmt::Display) -> io::Result<()> {
+        if self.json { writeln!(io::stdout(), "{json}") } else { writeln!(io::stdout(), "{text}") }
+    }
+
+    /// Prints one result for each row, which as text are aligned under `headings`.
+    pub fn table<const N: usize>(
+        self,
+        headings: [&str; N],
+        rows: impl IntoIterator<Item = (Value, [String; N])>,
+    ) -> io::Result<()> {
+        let mut out = io::BufWriter::new(io::stdout().lock());
+        if self.json {
+            rows.into_iter().try_for_each(|(json, _)| writeln!(out, "{json}"))?;
+            return out.flush();
+        }
+        let cells = rows.into_iter().map(|(_, cells)| cells);
+        let lines: Vec<[String; N]> =
+            [headings.map(String::from)].into_iter().chain(cells).collect();
+        let widths: [usize; N] = std::array::from_fn(|column| {
+            lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)
+        });
+        for line in &lines {
+            let padded = line.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  "));
+            writeln!(out, "{}", padded.collect::<String>().trim_end())?;
+        }
+        out.flush()
+    }
+}
+
+/// A name on one line, with nothing in it that a terminal would act on.
+pub fn printable(name: &OsStr) -> String {
+    let mut text = String::new();
+    for chunk in name.as_bytes().utf8_chunks() {
+        for c in chunk.valid().chars() {
+            if c.is_control() { text.extend(c.escape_default()) } else { text.push(c) }
+        }
+        text += &chunk.invalid().escape_ascii().to_string();
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn odd_names_are_listed_as_text() {
+        let name = OsStr::from_bytes(b"-a \xe2\x80\x93 b\n\x1b[2J\xff");
+        assert_eq!(printable(name), r"-a – b\n\u{1b}[2J\xff");
+    }
+}

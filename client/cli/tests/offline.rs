@@ -1,0 +1,88 @@
+//! What the command line does before it needs a network.
+
+use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
+use tempfile::TempDir;
+
+const PHRASE: &str = "bottom drive obey lake curtain smoke basket hold race lonely fit walk";
+const BOB: &str = "5FHneW46xGXgs5mUiveU4sbTyGBzmstUspZC92UhjJM694ty";
+
+/// The exit code, and all that was printed.
+fn run(dir: &TempDir, args: &[&str]) -> (i32, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pir-dsn"));
+    command.current_dir(dir).env_remove("PIR_DSN_KEY").args(["--home", "home"]).args(args);
+    let output = command.output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
+}
+
+#[test]
+fn bad_input_has_its_exit_code_and_says_why() {
+    let dir = TempDir::new().unwrap();
+    std::fs::write(dir.path().join("taken"), "{}").unwrap();
+    let link = format!("pirdsn://1/{}", "ab".repeat(32));
+    for (args, code, words) in [
+        (&["get", &link[..50]][..], 2, "cut short"),
+        (&["get", "https://example.org/file"], 2, "starts with pirdsn://"),
+        (&["rm", "pirdsn://one/two"], 2, "stores by number"),
+        (&["get", &link, "--collusion", "0"], 2, "--collusion"),
+        (&["get", &link, "--hide-among", "0"], 2, "--hide-among"),
+        (&["get", &link, "--json", "-o", "-"], 2, "standard output"),
+        (&["get", &link, "-o", "taken"], 1, "--force"),
+        (&["get", &link, "-o", "no/such/folder"], 1, "cannot write in"),
+        (&["put", "absent"], 3, "no file \"absent\""),
+        (&["put", "."], 1, "is a directory"),
+        (&["put", "-", "-"], 2, "only once"),
+        (&["put", "taken", "--keep", "soon"], 2, "--keep"),
+        (&["put", "taken"], 1, "pir-dsn key new"),
+        (&["dev", "--subnet", "5"], 2, "4, 7, 10 or 13"),
+        (&["stores"], 1, "pir-dsn dev"),
+        (&["stores", "--chain", "taken"], 1, "chain spec is not usable"),
+        (&["key", "show", "--key", "/no/such/key"], 2, "no such file"),
+        (&["key", "show", "--key", ""], 2, "empty"),
+    ] {
+        let (found, said) = run(&dir, args);
+        assert!(found == code && said.contains(words), "{args:?} gave {found}: {said}");
+    }
+}
+
+#[test]
+fn a_key_file_works_however_it_was_saved() {
+    let dir = TempDir::new().unwrap();
+    let text = format!("{PHRASE}//Bob");
+    let utf16 = |to_bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}\r\n").encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>()
+    };
+    for bytes in [
+        text.clone().into_bytes(),
+        format!("\u{feff}{text}\r\n").into_bytes(),
+        format!("  {}\n\n", text.replacen(' ', "\r\n", 3).replace("bottom", "Bottom")).into_bytes(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ] {
+        std::fs::write(dir.path().join("key.txt"), bytes).unwrap();
+        assert_eq!(run(&dir, &["key", "show", "--key", "key.txt"]), (0, format!("{BOB}\n")));
+    }
+}
+
+#[test]
+fn a_mistyped_phrase_is_refused_without_being_repeated() {
+    let dir = TempDir::new().unwrap();
+    let (code, said) = run(&dir, &["key", "show", "--key", &PHRASE.replace("walk", "wolk")]);
+    assert!(code == 2 && !said.contains("curtain"), "{said}");
+}
+
+#[test]
+fn a_new_key_is_private_and_never_replaced() {
+    let dir = TempDir::new().unwrap();
+    assert_eq!(run(&dir, &["key", "new"]).0, 0);
+    let mode = dir.path().join("home/key").metadata().unwrap().permissions().mode();
+    assert_eq!(mode & 0o777, 0o600);
+
+    let account = run(&dir, &["key", "show"]);
+    let (code, said) = run(&dir, &["key", "new"]);
+    assert!(code == 1 && said.contains("already holds a key"), "{said}");
+    assert_eq!(run(&dir, &["key", "show"]), account);
+}

@@ -1,0 +1,62 @@
+//! Put files into PIR-DSN, fetch them without anyone learning which, and remove them.
+//!
+//! ```no_run
+//! use pir_dsn_sdk::{Client, Destination, GetOptions, Home, PutOptions, Source};
+//!
+//! # async fn example() -> Result<(), pir_dsn_sdk::Error> {
+//! let home = Home::open(None)?;
+//! let key = home.key()?;
+//! let client = Client::connect(home, None).await?;
+//!
+//! let mut links = Vec::new();
+//! let sources = [Source::Path("report.pdf".into())];
+//! client.put(&key, &sources, &PutOptions::default(), |file| links.push(file.link)).await?;
+//!
+//! let fetched = client.clone().get(&links[0], &GetOptions::default()).await?;
+//! fetched.save(&Destination::File("copy.pdf".into()), false)?;
+//!
+//! client.remove(&key, &links).await
+//! # }
+//! ```
+//!
+//! | To see how | Read |
+//! | --- | --- |
+//! | a file is encrypted | `source`, `envelope` |
+//! | it reaches a store | `put`, `requests`, `deliver` |
+//! | its index is found without asking for it | `catalogues` |
+//! | it is fetched | `get`, then `get::exchange`, `get::recover` and `get::fetched` |
+//! | a client's folder is laid out | `home`, `names` |
+
+mod catalogues;
+mod client;
+mod deliver;
+mod envelope;
+mod error;
+mod get;
+mod home;
+mod link;
+mod list;
+mod names;
+mod put;
+mod remove;
+mod requests;
+mod source;
+
+pub use client::Client;
+pub use error::Error;
+pub use get::{Destination, Fault, Fetched, GetOptions, Mode, Reason, Report};
+pub use home::Home;
+pub use link::{Link, LinkError};
+pub use list::{Owned, StoreInfo};
+pub use pir_dsn_chain::{Account, Balance, Catalogue, Key, KeyError, Member};
+pub use pir_dsn_types::{Entry, Fid, Index, StoreId, Version};
+pub use put::{PutOptions, Stored};
+pub use source::Source;
+
+/// Runs disk or CPU work off the async threads.
+async fn blocking<T: Send + 'static>(job: impl FnOnce() -> T + Send + 'static) -> T {
+    match tokio::task::spawn_blocking(job).await {
+        Ok(value) => value,
+        Err(error) => std::panic::resume_unwind(error.into_panic()),
+    }
+}
