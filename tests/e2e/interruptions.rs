@@ -1,0 +1,69 @@
+//! Commands that are killed or run at once, and miners that crash.
+
+use crate::harness::{Meddling, MinerTap, Network, Process, RUNTIME, eventually, noise};
+use pir_dsn_types::StoreId;
+use rustix::process::Signal;
+use std::collections::BTreeSet;
+
+#[test]
+fn ten_puts_at_once_with_one_key_all_succeed() {
+    let network = Network::with_one_miner();
+    // Those in one home take turns; the three homes race for the nonce.
+    let indexes: BTreeSet<u64> = std::thread::scope(|scope| {
+        let puts = Vec::from_iter((0..10).map(|n| {
+            let user = network.user(&format!("home-{}", n % 3), "//Alice");
+            scope.spawn(move || user.put(&format!("file{n}"), &[10_000], &[]).remove(0))
+        }));
+        let stored = puts.into_iter().map(|put| put.join().unwrap());
+        stored.map(|file| file["stores"][0]["index"].as_u64().unwrap()).collect()
+    });
+    assert_eq!(indexes, (1..=10).collect());
+}
+
+#[test]
+fn a_put_that_was_stopped_after_paying_goes_on_and_pays_once() {
+    let network = Network::with_one_miner();
+    let (alice, miner) = (network.alice(), network.miners(1).remove(0));
+    let tap = MinerTap::install(&network, &miner);
+    let open_requests = || {
+        let block = network.block();
+        RUNTIME.block_on(block.requests(StoreId(1))).unwrap().len()
+    };
+
+    for (name, signal, code) in
+        [("killed", Signal::KILL, None), ("stopped", Signal::INT, Some(130))]
+    {
+        tap.meddle(Meddling::Hold);
+        alice.write(format!("{name}-0"), &noise(&format!("{name}-0"), 500_000));
+        let mut put = Process(alice.command(&["put", &format!("{name}-0")]).spawn().unwrap());
+        eventually("the request is on chain", || open_requests() == 1);
+        assert_eq!(put.stop(signal).code(), code);
+        let balance = alice.json(&["balance"]);
+
+        tap.meddle(Meddling::Nothing);
+        let file = alice.put(name, &[500_000], &[]).remove(0);
+        assert_eq!(alice.json(&["balance"]), balance);
+        alice.get(&file, &[]);
+    }
+}
+
+#[test]
+fn a_miner_that_crashed_has_everything_and_answers_what_came_meanwhile() {
+    let network = Network::with_one_miner();
+    let (alice, miner) = (network.alice(), network.miners(1).remove(0));
+    let files = alice.put("file", &[70_000, 10, 5000], &[]);
+    miner.kill();
+
+    std::thread::scope(|scope| {
+        let removal = scope.spawn(|| alice.json(&["rm", "file-1"]));
+        eventually("the deletion is requested", || {
+            let block = network.block();
+            !RUNTIME.block_on(block.requests(StoreId(1))).unwrap().is_empty()
+        });
+        let _miner = miner.revive(&network);
+        removal.join().unwrap();
+        assert_eq!(alice.put("new", &[10], &[])[0]["stores"][0]["index"], 2);
+        alice.get(&files[0], &[]);
+        alice.get(&files[2], &[]);
+    });
+}

@@ -1,0 +1,10 @@
+//! End-to-end tests. Each starts a network of its own with `pir-dsn dev`, and uses it through the
+//! command line. They need the three binaries, which `scripts/test` builds.
+
+mod bad_input;
+mod daily_use;
+mod harness;
+mod interruptions;
+mod operators;
+mod privacy;
+mod subnet;

@@ -1,0 +1,119 @@
+//! What miners and nodes receive when files of very different sizes are fetched.
+
+use crate::harness::{MinerTap, Network, NodeTap, eventually};
+use codec::DecodeAll;
+use pir_dsn_types::PeerKey;
+use pir_dsn_wire::Request;
+use serde_json::Value;
+use std::collections::BTreeSet;
+
+/// Past so many blocks a new light client always starts by warp sync.
+const WARP_DISTANCE: u32 = 40;
+
+#[test]
+fn miners_and_nodes_receive_the_same_for_a_tiny_and_a_large_file_but_for_random_bytes() {
+    let network = Network::start(&[]);
+    // Enough rows that a subnet's query, two bytes a row, cannot repeat by chance.
+    let sizes = [&[1, 600_000][..], &[400_000; 24]].concat();
+    let files = network.alice().put("file", &sizes, &["--store", "1", "--store", "2"]);
+    let miners = [network.miners(1).remove(0), network.miners(2).remove(2)];
+    let taps = miners.map(|miner| MinerTap::install(&network, &miner));
+    eventually("the chain is long", || network.block().number() > WARP_DISTANCE);
+
+    for (tap, mode) in taps.iter().zip(["single", "multi"]) {
+        let [tiny, large, again] = [0, 1, 1].map(|at| observe(&network, tap, &files[at], mode));
+        for (one, other) in [(&tiny, &large), (&large, &again)] {
+            assert_eq!(one.request, other.request);
+            assert_eq!(one.query.len(), other.query.len());
+            assert_eq!(one.answer_len, other.answer_len);
+            assert_eq!(one.state_reads, other.state_reads);
+            assert_ne!(one.peer, other.peer);
+            assert_unrelated(&one.query, &other.query);
+        }
+        assert!(tiny.answer_len >= 300_000, "the tiny file got a short answer");
+        assert!(tiny.state_reads.len() > 4, "the catalogue was not read through the relay");
+    }
+}
+
+struct Observed {
+    peer: PeerKey,
+    request: Request,
+    query: Vec<u8>,
+    answer_len: usize,
+    /// Every storage key and runtime call that the node was asked to prove.
+    state_reads: BTreeSet<Vec<u8>>,
+}
+
+/// Fetches `file` from a new home.
+fn observe(network: &Network, miner: &MinerTap, file: &Value, mode: &str) -> Observed {
+    let node = NodeTap::install(network);
+    let user = network.user_of(&node.spec, &format!("reader-{}", rand::random::<u64>()), "//Bob");
+    let report = user.get(file, &["--mode", mode]);
+    assert_eq!((&report["hidden_among"], &report["faulty"][0]), (&26.into(), &Value::Null));
+
+    let [seen] = &miner.take()[..] else { panic!("a retrieval is one exchange") };
+    let (len, rest) = seen.received.split_first_chunk().unwrap();
+    let (mut request, query) = rest.split_at(u32::from_le_bytes(*len) as usize);
+
+    let fid = hex::decode(file["fid"].as_str().unwrap()).unwrap();
+    let account = pir_dsn_chain::Key::parse("//Bob").unwrap().account().0;
+    let mut state_reads = BTreeSet::new();
+    for (protocol, bytes) in node.streams() {
+        assert!(!bytes.windows(32).any(|window| window == fid || window == account));
+        match protocol {
+            "light/2" => state_reads.extend(subjects(&bytes)),
+            // At most a handshake, which is one byte behind its length.
+            "transactions/1" => assert!(bytes.len() <= 2),
+            // These carry only the numbers and hashes of blocks, which the clock decides.
+            "block-announces/1" | "grandpa/1" | "sync/2" | "sync/warp" => {}
+            other => panic!("the client used {other}"),
+        }
+    }
+    let request = Request::decode_all(&mut request).unwrap();
+    Observed {
+        peer: seen.peer,
+        request,
+        query: query.into(),
+        answer_len: seen.answered,
+        state_reads,
+    }
+}
+
+/// All fields of a light request (a protobuf message behind its length) but the block's hash.
+fn subjects(mut stream: &[u8]) -> Vec<Vec<u8>> {
+    const BLOCK_FIELD: usize = 2;
+    if stream.is_empty() {
+        return Vec::new();
+    }
+    let request = fields(delimited(&mut stream)).remove(0).1;
+    let fields = fields(request).into_iter().filter(|(number, _)| *number != BLOCK_FIELD);
+    fields.map(|(_, bytes)| bytes.to_vec()).collect()
+}
+
+fn fields(mut message: &[u8]) -> Vec<(usize, &[u8])> {
+    let next =
+        || (!message.is_empty()).then(|| (varint(&mut message) >> 3, delimited(&mut message)));
+    std::iter::from_fn(next).collect()
+}
+
+fn delimited<'a>(bytes: &mut &'a [u8]) -> &'a [u8] {
+    let len = varint(bytes);
+    bytes.split_off(..len).unwrap()
+}
+
+fn varint(bytes: &mut &[u8]) -> usize {
+    let len = bytes.iter().position(|byte| byte & 0x80 == 0).unwrap() + 1;
+    let digits = bytes.split_off(..len).unwrap();
+    digits.iter().rev().fold(0, |value, byte| value << 7 | usize::from(byte & 0x7f))
+}
+
+/// Two uniformly random strings have half of their bits set, and agree in half. Six standard
+/// deviations fail by chance twice in a billion.
+fn assert_unrelated(one: &[u8], other: &[u8]) {
+    let bits = one.len() as f64 * 8.0;
+    let difference: Vec<u8> = one.iter().zip(other).map(|(a, b)| a ^ b).collect();
+    for bytes in [one, other, &difference] {
+        let set: f64 = bytes.iter().map(|byte| f64::from(byte.count_ones())).sum();
+        assert!((set - bits / 2.0).abs() < 3.0 * bits.sqrt(), "{set} of {bits} bits are set");
+    }
+}
