@@ -6,19 +6,21 @@ use pir_dsn_runtime::{
     Checks, Executive, Extrinsic, Runtime, RuntimeCall, RuntimeGenesisConfig, System, genesis,
 };
 use serde_json::Value;
+use sp_io::TestExternalities;
 use sp_keyring::Sr25519Keyring;
 use sp_runtime::ApplyExtrinsicResult;
 use sp_runtime::generic::{Era, SignedPayload};
 
-/// Runs `test` in the first block of a chain with so many validators.
-pub fn run(validators: usize, test: impl FnOnce()) {
+/// The state in the first block of a chain with so many validators.
+pub fn start(validators: usize) -> TestExternalities {
     let mut config = serde_json::to_value(RuntimeGenesisConfig::default()).unwrap();
     merge(&mut config, genesis::with_validators(validators).unwrap());
-    sp_io::TestExternalities::default().execute_with(|| {
+    let mut state = TestExternalities::default();
+    state.execute_with(|| {
         build_state::<RuntimeGenesisConfig>(config.to_string().into_bytes()).unwrap();
         System::initialize(&1, &[7; 32].into(), &Default::default());
-        test();
     });
+    state
 }
 
 fn merge(config: &mut Value, patch: Value) {
@@ -32,6 +34,11 @@ fn merge(config: &mut Value, patch: Value) {
 
 /// Signs `call` and applies it, with all the checks and fees of a transaction.
 pub fn transact(signer: Sr25519Keyring, call: impl Into<RuntimeCall>) -> ApplyExtrinsicResult {
+    Executive::apply_extrinsic(signed(signer, call))
+}
+
+/// The signer's next transaction.
+pub fn signed(signer: Sr25519Keyring, call: impl Into<RuntimeCall>) -> Extrinsic {
     let (account, call) = (signer.to_account_id(), call.into());
     let checks: Checks = (
         frame_system::CheckNonZeroSender::new(),
@@ -45,10 +52,5 @@ pub fn transact(signer: Sr25519Keyring, call: impl Into<RuntimeCall>) -> ApplyEx
     );
     let payload = SignedPayload::new(call.clone(), checks.clone()).unwrap();
     let signature = payload.using_encoded(|bytes| signer.sign(bytes));
-    Executive::apply_extrinsic(Extrinsic::new_signed(
-        call,
-        account.into(),
-        signature.into(),
-        checks,
-    ))
+    Extrinsic::new_signed(call, account.into(), signature.into(), checks)
 }

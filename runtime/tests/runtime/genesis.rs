@@ -1,4 +1,4 @@
-use crate::chain::run;
+use crate::chain::start;
 use pir_dsn_runtime::genesis::{MAX_VALIDATORS, with_validators};
 use pir_dsn_runtime::{AccountId, Babe, Balances, Block, Grandpa, Runtime, Session, UNIT};
 use serde_json::Value;
@@ -13,7 +13,7 @@ fn account(uri: &str) -> AccountId {
 fn the_first_development_accounts_validate() {
     let all = ["//Alice", "//Bob", "//Charlie", "//Dave", "//Eve", "//Ferdie"].map(account);
     for count in 1..=MAX_VALIDATORS {
-        run(count, || {
+        start(count).execute_with(|| {
             assert_eq!(Session::validators(), all[..count]);
             assert_eq!(Babe::authorities().len(), count);
             assert_eq!(Grandpa::grandpa_authorities().len(), count);
@@ -24,7 +24,7 @@ fn the_first_development_accounts_validate() {
 
 #[test]
 fn development_accounts_and_fourteen_miners_are_funded() {
-    run(1, || {
+    start(1).execute_with(|| {
         for uri in ["//Alice", "//Ferdie", "//Bob//stash", "//Miner//1", "//Miner//14"] {
             assert_eq!(Balances::free_balance(account(uri)), 1_000_000 * UNIT, "{uri}");
         }

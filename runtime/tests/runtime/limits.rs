@@ -1,4 +1,4 @@
-use crate::chain::{run, transact};
+use crate::chain::{start, transact};
 use frame_support::traits::IntegrityTest;
 use pir_dsn_aca::{MAX_TREES, Node, Proof};
 use pir_dsn_runtime::{AllPalletsWithSystem, Runtime};
@@ -26,7 +26,7 @@ fn the_largest_batch_gets_into_a_block() {
     let answers = vec![answer; MAX_ANSWERS];
     let batch = Batch { store: StoreId(1), epoch: Epoch(0), version: Version(1), answers };
     let certificate = Certificate { round: 0, votes: vec![(0, [0; 64]); MAX_MEMBERS as usize] };
-    run(1, || {
+    start(1).execute_with(|| {
         // This error comes only after the block's limits and the pallet's bounds have let it in.
         assert_eq!(
             transact(Alice, pallet_market::Call::submit_batch { batch, certificate }),

@@ -4,4 +4,5 @@ mod chain;
 mod genesis;
 mod limits;
 mod metadata;
+mod store;
 mod transactions;
