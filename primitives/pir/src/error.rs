@@ -76,4 +76,20 @@ pub enum AnswerError {
     /// The query was parsed against a layout of another shape.
     #[error("the query was checked against another layout")]
     OtherLayout,
+    /// The source or the scan panicked on a thread of the pool.
+    #[error("the scan panicked; the panic's own message says why")]
+    Panicked,
+}
+
+impl AnswerError {
+    /// The same failure, for another of the queries that shared a read.
+    pub(crate) fn duplicate(&self) -> Self {
+        let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
+        match self {
+            Self::Read { file, source } => Self::Read { file: *file, source: copy(source) },
+            Self::Write(error) => Self::Write(copy(error)),
+            Self::OtherLayout => Self::OtherLayout,
+            Self::Panicked => Self::Panicked,
+        }
+    }
 }

@@ -10,6 +10,7 @@
 //! | ask for a row | client | [`single::query`] | [`multi::queries`] |
 //! | check the query | miner | [`single::Query::parse`] | [`multi::Query::parse`] |
 //! | scan a [`Source`] | miner | [`single::Query::answer`] | [`multi::Query::answer`] |
+//! | or share the scan with other queries | miner | [`Scanner::answer_single`] | [`Scanner::answer_multi`] |
 //! | recover the row | client | [`single::Secret::decode`] | [`multi::reconstruct`] |
 //!
 //! ```
@@ -35,10 +36,13 @@ mod error;
 mod layout;
 pub mod multi;
 mod pipeline;
+mod scanner;
+mod schedule;
 pub mod single;
 mod source;
 
 pub use cover::{Cover, CoverChoice, HideAmong, Scheme, choose_cover};
 pub use error::{AnswerError, LayoutError, QueryError};
 pub use layout::{Extent, Layout, Place};
+pub use scanner::Scanner;
 pub use source::Source;

@@ -21,6 +21,27 @@ impl Source for Vec<Vec<u8>> {
     }
 }
 
+/// Buffers to read into. Each starts on a cache line, so no vector of a kernel straddles two.
+pub(crate) struct Scratch {
+    bytes: Vec<u8>,
+    len: usize,
+}
+
+impl Scratch {
+    const ALIGNMENT: usize = 64;
+
+    pub fn new(buffers: usize, len: usize) -> Self {
+        let stride = len.next_multiple_of(Self::ALIGNMENT);
+        Self { bytes: vec![0; buffers * stride + Self::ALIGNMENT - 1], len }
+    }
+
+    pub fn buffers(&mut self) -> impl Iterator<Item = &mut [u8]> {
+        let skip = self.bytes.as_ptr().addr().wrapping_neg() % Self::ALIGNMENT;
+        let stride = self.len.next_multiple_of(Self::ALIGNMENT);
+        self.bytes[skip..].chunks_exact_mut(stride).map(|buffer| &mut buffer[..self.len])
+    }
+}
+
 /// A source seen as the rows of a layout.
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {

@@ -1,21 +1,23 @@
 //! A member's side: a checked query, and the scan that answers it.
 
-use std::{io::Write, ops::Range};
+use std::{io::Write, ops::Range, sync::Arc};
 
-use rayon::prelude::*;
-
-use super::{Kernel, Stripes, kernel::BATCH, query_len};
-use crate::{AnswerError, Layout, QueryError, Source, pipeline, source::Rows};
+use super::{Kernel, Stripes, kernel::BATCH, query_len, sums::Sums};
+use crate::{
+    AnswerError, Layout, QueryError, Source,
+    pipeline::{self, Pipeline, Scan},
+    source::{Rows, Scratch},
+};
 
 /// The columns that one task sums over all stripes, and so the size of a read.
-const TILE_BYTES: usize = 256 * 1024;
+const TILE_BYTES: usize = 128 * 1024;
 
 /// A well-formed query: one factor for each stripe of each row.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Query {
     kernel: Kernel,
     stripes: Stripes,
-    factors: Vec<u8>,
+    factors: Arc<[u8]>,
 }
 
 impl Query {
@@ -35,63 +37,77 @@ impl Query {
         if bytes.len() != expected {
             return Err(QueryError::Length { expected, found: bytes.len() });
         }
-        Ok(Self { kernel, stripes, factors: bytes.to_vec() })
+        Ok(Self { kernel, stripes, factors: bytes.into() })
     }
 
     /// Scans every file of the layout once and writes [`answer_len`](super::answer_len) bytes.
     ///
-    /// The scan runs on rayon's current pool, with about 2 MB a thread, while this thread writes.
-    /// An error of the source or the writer stops it.
+    /// The scan runs on rayon's current pool while this thread writes. An error of the source or
+    /// the writer stops it. To share the reads with other queries, use a [`Scanner`](crate::Scanner).
     pub fn answer(
         &self,
         layout: &Layout,
         source: &dyn Source,
         mut out: impl Write,
     ) -> Result<(), AnswerError> {
+        Pipeline::default().answer(self, Rows { layout, source }, None, &mut out)
+    }
+}
+
+impl Scan for Query {
+    const MOST_SHARING: usize = 16;
+
+    fn tiles(&self, layout: &Layout) -> Result<u64, AnswerError> {
         if self.factors.len() != query_len(layout, self.stripes) {
             return Err(AnswerError::OtherLayout);
         }
-        let tiles = self.stripes.len(layout.width()).div_ceil(TILE_BYTES as u64);
-        let rows = Rows { layout, source };
-        pipeline::stream(tiles, &|tile| self.answer_tile(rows, tile, tiles), &mut out)
+        Ok(self.stripes.len(layout.width()).div_ceil(TILE_BYTES as u64))
     }
 
-    fn answer_tile(&self, rows: Rows, tile: u64, tiles: u64) -> Result<Vec<u8>, AnswerError> {
-        // Narrow rows have fewer tiles than there are threads, so the threads share the rows too.
-        let parts = (rayon::current_num_threads() as u64).div_ceil(tiles) as usize;
-        let count = self.factors.len();
-        let part = |index: usize| index * count / parts..(index + 1) * count / parts;
-        (0..parts).into_par_iter().map(|index| self.sum(rows, tile, part(index))).try_reduce(
-            Vec::new,
-            |left, mut right| {
-                if right.is_empty() {
-                    return Ok(left);
-                }
-                self.kernel.accumulate(&mut right, &[(1, &left)]);
-                Ok(right)
-            },
-        )
+    fn can_share(&self, other: &Self) -> bool {
+        self.stripes == other.stripes && self.kernel.name() == other.kernel.name()
     }
 
-    /// Sums one tile of the stripes whose factors are at `positions`.
-    fn sum(&self, rows: Rows, tile: u64, positions: Range<usize>) -> Result<Vec<u8>, AnswerError> {
-        let stripe_len = self.stripes.len(rows.layout.width());
+    fn answer_tile(queries: &[Self], rows: Rows, tile: u64) -> Result<Vec<Vec<u8>>, AnswerError> {
+        let first = &queries[0];
         let column = tile * TILE_BYTES as u64;
-        let len = (stripe_len - column).min(TILE_BYTES as u64) as usize;
-        let mut sum = vec![0; len];
-        let mut scratch = vec![0; BATCH * len];
-
-        for first in positions.clone().step_by(BATCH) {
-            let mut terms = [(0, &[][..]); BATCH];
-            let batch = (first..positions.end).zip(scratch.chunks_exact_mut(len));
-            for (term, (position, scratch)) in terms.iter_mut().zip(batch) {
-                let (row, stripe) =
-                    (position / self.stripes.count(), position % self.stripes.count());
-                let bytes = rows.read(row, stripe as u64 * stripe_len + column, scratch)?;
-                *term = (self.factors[position], bytes);
-            }
-            self.kernel.accumulate(&mut sum, &terms);
-        }
-        Ok(sum)
+        let len = (first.stripes.len(rows.layout.width()) - column).min(TILE_BYTES as u64) as usize;
+        let sums = pipeline::sum_in_parts(
+            first.tiles(rows.layout)?,
+            first.factors.len(),
+            |positions| sum(queries, rows, column, len, positions),
+            Sums::merge,
+        )?;
+        let answer = |index| {
+            let mut bytes = vec![0; len];
+            sums.copy_to(index, &mut bytes);
+            bytes
+        };
+        Ok((0..queries.len()).map(answer).collect())
     }
+}
+
+/// For each query, sums `len` bytes from `column` on of the stripes whose factors are at `positions`.
+fn sum(
+    queries: &[Query],
+    rows: Rows,
+    column: u64,
+    len: usize,
+    positions: Range<usize>,
+) -> Result<Sums, AnswerError> {
+    let Query { kernel, stripes, .. } = queries[0];
+    let stripe_len = stripes.len(rows.layout.width());
+    let mut sums = Sums::zero(kernel, queries.len(), len);
+    let mut scratch = Scratch::new(BATCH, len);
+
+    for first in positions.clone().step_by(BATCH) {
+        let mut terms = [&[][..]; BATCH];
+        let batch = (first..positions.end).zip(scratch.buffers());
+        for (term, (position, buffer)) in terms.iter_mut().zip(batch) {
+            let (row, stripe) = (position / stripes.count(), position % stripes.count());
+            *term = rows.read(row, stripe as u64 * stripe_len + column, buffer)?;
+        }
+        sums.add(terms, |query, term| queries[query].factors[first + term]);
+    }
+    Ok(sums)
 }

@@ -14,6 +14,7 @@ mod reconstruct;
 mod share;
 mod spool;
 mod subnet;
+mod sums;
 mod suspects;
 
 pub use kernel::Kernel;

@@ -8,6 +8,7 @@ use zeroize::Zeroizing;
 use super::{
     Kernel, Subnet, field,
     subnet::{member_point, stripe_point},
+    sums,
 };
 use crate::{Layout, QueryError};
 
@@ -48,7 +49,7 @@ fn share(rows: usize, subnet: Subnet, wanted: usize, rng: &mut dyn RngCore) -> V
         let weights = field::weights(&points, member_point(member));
         let terms: Vec<_> = weights.into_iter().zip(values.chunks_exact(len)).collect();
         let mut query = vec![0; len];
-        kernel.accumulate(&mut query, &terms);
+        sums::combine(kernel, &terms, &mut query);
         query
     };
     (0..subnet.members()).map(query).collect()

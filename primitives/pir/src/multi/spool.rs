@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::{Kernel, subnet::member_point};
+use super::{Kernel, subnet::member_point, sums};
 
 /// The columns that are in memory at a time, for each answer.
 pub const TILE_BYTES: usize = 64 * 1024;
@@ -68,8 +68,7 @@ impl<'a> Spool<'a> {
     pub fn combine(&self, chosen: &[usize], weights: &[u8], sum: &mut [u8]) {
         let tiles = chosen.iter().map(|&index| &self.answers[index].tile[..]);
         let terms: Vec<_> = weights.iter().copied().zip(tiles).filter(|term| term.0 != 0).collect();
-        sum.fill(0);
-        self.kernel.accumulate(sum, &terms);
+        sums::combine(self.kernel, &terms, sum);
     }
 
     /// One byte of each answer's tile. All must be loaded.

@@ -9,6 +9,7 @@ use std::{
 };
 
 use rand::{CryptoRng, RngCore};
+use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::{
@@ -20,6 +21,9 @@ use super::{
     sample::{self, SecretPoly},
 };
 use crate::{Layout, QueryError};
+
+/// The groups that are read at a time, and shared out among threads.
+const DECODED_GROUPS: usize = 32;
 
 /// Why an answer could not be decoded. A wrong answer is no such case: it gives a wrong row.
 #[derive(Debug, thiserror::Error)]
@@ -101,26 +105,34 @@ impl Secret {
     /// Reads exactly [`answer_len`](super::answer_len) bytes and writes exactly the row's width.
     ///
     /// The work is the same for every row and for every answer, right or wrong. Nothing is checked:
-    /// the caller compares the row with the files' hashes.
+    /// the caller compares the row with the files' hashes. It runs on rayon's current pool.
     pub fn decode(&self, mut answer: impl Read, mut row: impl Write) -> Result<(), DecodeError> {
         self.decode_stream(&mut answer, &mut row)
     }
 
     fn decode_stream(&self, answer: &mut dyn Read, row: &mut dyn Write) -> Result<(), DecodeError> {
-        let mut encrypted = vec![0; self.shape.packing.group_len()];
-        let mut group = vec![[[0; 2]; LANES]; DEGREE];
-        for start in (0..self.shape.width).step_by(GROUP_BYTES) {
+        let (width, group_len) = (self.shape.width, self.shape.packing.group_len());
+        let (mut encrypted, mut plain) = (Vec::new(), Vec::new());
+        for start in (0..width).step_by(DECODED_GROUPS * GROUP_BYTES) {
+            let len = (width - start).min((DECODED_GROUPS * GROUP_BYTES) as u64) as usize;
+            encrypted.resize(len.div_ceil(GROUP_BYTES) * group_len, 0);
+            plain.resize(len.next_multiple_of(GROUP_BYTES), 0);
             answer.read_exact(&mut encrypted).map_err(DecodeError::Answer)?;
-            self.decrypt_group(&encrypted, |lane, noisy| {
-                for (words, &value) in group.iter_mut().zip(noisy) {
-                    let rounded = (value + (1 << (SCALE_BITS - 1))) >> SCALE_BITS;
-                    words[lane] = (rounded as u16).to_le_bytes();
-                }
-            });
-            let len = (self.shape.width - start).min(GROUP_BYTES as u64) as usize;
-            row.write_all(&group.as_flattened().as_flattened()[..len]).map_err(DecodeError::Row)?;
+            let groups = encrypted.par_chunks(group_len).zip(plain.par_chunks_mut(GROUP_BYTES));
+            groups.for_each(|(encrypted, plain)| self.decode_group(encrypted, plain));
+            row.write_all(&plain[..len]).map_err(DecodeError::Row)?;
         }
         row.flush().map_err(DecodeError::Row)
+    }
+
+    fn decode_group(&self, encrypted: &[u8], plain: &mut [u8]) {
+        let entries = plain.as_chunks_mut::<2>().0.as_chunks_mut::<LANES>().0;
+        self.decrypt_group(encrypted, |lane, noisy| {
+            for (words, &value) in entries.iter_mut().zip(noisy) {
+                let rounded = (value + (1 << (SCALE_BITS - 1))) >> SCALE_BITS;
+                words[lane] = (rounded as u16).to_le_bytes();
+            }
+        });
     }
 
     /// Hands over each block of a group with its lane, still scaled up and with its noise.

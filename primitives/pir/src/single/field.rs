@@ -30,6 +30,15 @@ pub const fn reduce(x: u128) -> u64 {
     trim((x >> MODULUS_BITS) as u64 * FOLD + (x as u64 & LOW))
 }
 
+/// The residue of any signed word, by steps that a compiler can vectorise.
+#[inline(always)]
+pub const fn reduce_signed(x: i64) -> u64 {
+    // Taking off q for each 2^50 leaves a value within 2^27 of the range 0..2^50.
+    let multiples = (x >> MODULUS_BITS) as i32 as i64;
+    let fold = (1 << MODULUS_BITS) - MODULUS as i64;
+    trim(from_signed((x & ((1 << MODULUS_BITS) - 1)) + multiples * fold))
+}
+
 #[inline(always)]
 pub const fn add(x: u64, y: u64) -> u64 {
     trim(x + y)
@@ -114,6 +123,16 @@ mod tests {
         for edge in [1, q, 1 << 50, 2 * q, 1 << 64, (q - 1) * (q - 1), q << 63, (1 << 114) - 2] {
             for x in edge - 1..=edge + 1 {
                 assert_eq!(u128::from(reduce(x)), x % q);
+            }
+        }
+    }
+
+    #[test]
+    fn signed_reduction_matches_division_at_the_edges() {
+        let q = MODULUS as i64;
+        for edge in [0, q, 1 << 50, 2 * q, 4096 * q, 1 << 62, i64::MAX - 1] {
+            for x in (edge - 1..=edge + 1).flat_map(|x| [x, -x]) {
+                assert_eq!(reduce_signed(x) as i64, x.rem_euclid(q));
             }
         }
     }

@@ -1,27 +1,31 @@
 //! The miner's side: a checked query, and the scan that answers it.
 
-use std::{fmt, io::Write};
+use std::{fmt, io::Write, ops::Range, sync::Arc};
 
 use super::{
     bits,
-    kernel::{Ciphertext, Kernel, Sums},
-    pack::{self, Pack, SwitchKey},
+    kernel::{BATCH, Ciphertext, Kernel, Sums, Work},
+    pack::{self, Packer},
     params::{DEGREE, GROUP_BYTES, MODULUS, MODULUS_BITS, PACK, POLY_BYTES, Poly, Shape},
     sample,
 };
-use crate::{AnswerError, Layout, QueryError, Source, pipeline, source::Rows};
+use crate::{
+    AnswerError, Layout, QueryError, Source,
+    pipeline::{self, Pipeline, Scan},
+    source::{Rows, Scratch},
+};
 
 /// The columns that one task sums over all rows, and so the size of a read.
-pub(super) const TILE_BYTES: usize = 4 * GROUP_BYTES;
-/// The rows that are added to one group's sums while those are in the cache.
-const BATCH_ROWS: usize = 8;
+pub(super) const TILE_BYTES: usize = pack::GROUPS * GROUP_BYTES;
 
-/// A well-formed query, expanded for the scan. It takes 32 KiB a row.
+/// A well-formed query, expanded for the scan. Clones share its
+/// [`query_memory`](super::query_memory).
+#[derive(Clone)]
 pub struct Query {
     shape: Shape,
     kernel: Kernel,
-    ciphertexts: Vec<Ciphertext>,
-    keys: Vec<SwitchKey>,
+    ciphertexts: Arc<[Ciphertext]>,
+    pub(super) packer: Arc<Packer>,
 }
 
 impl Query {
@@ -44,72 +48,100 @@ impl Query {
         for (row, body) in row_bodies.chunks_exact(POLY_BYTES).enumerate() {
             ciphertexts.push(kernel.prepare(&sample::mask(seed, row), &parse_poly(body)?));
         }
-        let mut keys = Vec::new();
+        let mut packer = Packer::new(kernel);
         for (index, bytes) in key_bodies.chunks_exact(PACK * POLY_BYTES).enumerate() {
             let mut bodies = [[0; DEGREE]; PACK];
             for (body, bytes) in bodies.iter_mut().zip(bytes.chunks_exact(POLY_BYTES)) {
                 *body = parse_poly(bytes)?;
             }
-            keys.push(SwitchKey { mask: sample::mask(seed, shape.rows + index), bodies });
+            packer.add_key(&sample::mask(seed, shape.rows + index), &bodies);
         }
-        Ok(Self { shape, kernel, ciphertexts, keys })
+        Ok(Self { shape, kernel, ciphertexts: ciphertexts.into(), packer: packer.into() })
     }
 
     /// Scans every file of the layout once and writes [`answer_len`](super::answer_len) bytes.
     ///
-    /// The scan runs on rayon's current pool, with about 3 MB a thread, while this thread writes.
-    /// An error of the source or the writer stops it.
+    /// The scan runs on rayon's current pool while this thread writes. An error of the source or
+    /// the writer stops it. To share the work with other queries, use a [`Scanner`](crate::Scanner).
     pub fn answer(
         &self,
         layout: &Layout,
         source: &dyn Source,
         mut out: impl Write,
     ) -> Result<(), AnswerError> {
+        Pipeline::default().answer(self, Rows { layout, source }, None, &mut out)
+    }
+
+    fn shrink(&self, groups: Vec<Sums>, work: &mut Work) -> Vec<u8> {
+        let mut out = Vec::with_capacity(groups.len() * self.shape.packing.group_len());
+        self.packer.pack(groups, work, |pack| pack.write(&mut out));
+        out
+    }
+}
+
+impl Scan for Query {
+    const MOST_SHARING: usize = 4;
+
+    fn tiles(&self, layout: &Layout) -> Result<u64, AnswerError> {
         if Shape::of(layout) != Ok(self.shape) {
             return Err(AnswerError::OtherLayout);
         }
-        let tiles = self.shape.width.div_ceil(TILE_BYTES as u64);
-        pipeline::stream(tiles, &|tile| self.answer_tile(Rows { layout, source }, tile), &mut out)
+        Ok(self.shape.width.div_ceil(TILE_BYTES as u64))
     }
 
-    fn answer_tile(&self, rows: Rows, tile: u64) -> Result<Vec<u8>, AnswerError> {
-        let groups = self.sum_tile(rows, tile)?;
-        let mut out = Vec::with_capacity(groups.len() * self.shape.packing.group_len());
-        for pack in groups.iter().flat_map(|sums| self.packs(sums)) {
-            pack.write(&mut out);
+    fn can_share(&self, other: &Self) -> bool {
+        self.kernel.name() == other.kernel.name()
+    }
+
+    fn answer_tile(queries: &[Self], rows: Rows, tile: u64) -> Result<Vec<Vec<u8>>, AnswerError> {
+        let sums = pipeline::sum_in_parts(
+            queries[0].tiles(rows.layout)?,
+            rows.layout.rows(),
+            |part| sum(queries, rows, tile, part),
+            |sums, others| {
+                let pairs = sums.iter_mut().flatten().zip(others.iter().flatten());
+                pairs.for_each(|(sums, other)| sums.merge(other));
+            },
+        )?;
+        let work = &mut Work::new();
+        Ok(queries.iter().zip(sums).map(|(query, groups)| query.shrink(groups, work)).collect())
+    }
+}
+
+/// For each query and each group of a tile, the sums over the rows in `part`.
+pub(super) fn sum(
+    queries: &[Query],
+    rows: Rows,
+    tile: u64,
+    part: Range<usize>,
+) -> Result<Vec<Vec<Sums>>, AnswerError> {
+    let start = tile * TILE_BYTES as u64;
+    let len = (rows.layout.width() - start).min(TILE_BYTES as u64) as usize;
+    let groups = len.div_ceil(GROUP_BYTES);
+    let mut sums: Vec<Vec<_>> =
+        queries.iter().map(|_| (0..groups).map(|_| Sums::zero()).collect()).collect();
+    let mut scratch = Scratch::new(BATCH, len);
+    let mut work = Work::new();
+
+    for first in part.clone().step_by(BATCH) {
+        let spans = (first..part.end)
+            .zip(scratch.buffers())
+            .map(|(row, buffer)| Ok((row, rows.read(row, start, buffer)?)))
+            .collect::<Result<Vec<_>, _>>()?;
+        for group in 0..groups {
+            let terms: Vec<_> = spans
+                .iter()
+                .filter_map(|&(row, span)| Some((row, span.chunks(GROUP_BYTES).nth(group)?)))
+                .collect();
+            let mut targets: Vec<_> = queries
+                .iter()
+                .zip(&mut sums)
+                .map(|(query, sums)| (&query.ciphertexts[..], &mut sums[group]))
+                .collect();
+            queries[0].kernel.accumulate(&terms, &mut targets, &mut work);
         }
-        Ok(out)
     }
-
-    pub(super) fn packs(&self, sums: &Sums) -> impl Iterator<Item = Pack> {
-        pack::packs(sums, &self.keys)
-    }
-
-    /// The sums over all rows for each group of a tile.
-    pub(super) fn sum_tile(&self, rows: Rows, tile: u64) -> Result<Vec<Sums>, AnswerError> {
-        let start = tile * TILE_BYTES as u64;
-        let len = (self.shape.width - start).min(TILE_BYTES as u64) as usize;
-        let mut groups: Vec<_> = (0..len.div_ceil(GROUP_BYTES)).map(|_| Sums::zero()).collect();
-        let mut scratch = vec![0; BATCH_ROWS * len];
-
-        for (batch, ciphertexts) in self.ciphertexts.chunks(BATCH_ROWS).enumerate() {
-            let spans = (batch * BATCH_ROWS..self.shape.rows)
-                .zip(scratch.chunks_exact_mut(len))
-                .map(|(row, scratch)| rows.read(row, start, scratch))
-                .collect::<Result<Vec<_>, _>>()?;
-            for (group, sums) in groups.iter_mut().enumerate() {
-                let terms: Vec<_> = spans
-                    .iter()
-                    .zip(ciphertexts)
-                    .filter_map(|(span, factor)| {
-                        Some((span.chunks(GROUP_BYTES).nth(group)?, factor))
-                    })
-                    .collect();
-                self.kernel.accumulate(sums, &terms);
-            }
-        }
-        Ok(groups)
-    }
+    Ok(sums)
 }
 
 fn parse_poly(bytes: &[u8]) -> Result<Poly, QueryError> {

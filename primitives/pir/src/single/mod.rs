@@ -31,6 +31,13 @@ pub fn query_len(layout: &Layout) -> Result<usize, QueryError> {
     Ok(Shape::of(layout)?.query_len())
 }
 
+/// The bytes that a parsed [`Query`] takes: 32 KiB a row, and the keys for packing.
+///
+/// While it is being parsed, its [`query_len`] bytes are in memory too.
+pub fn query_memory(layout: &Layout) -> Result<usize, QueryError> {
+    Ok(Shape::of(layout)?.query_memory())
+}
+
 /// The exact length of an answer.
 pub fn answer_len(layout: &Layout) -> u64 {
     params::Packing::for_width(layout.width()).answer_len(layout.width())

@@ -1,11 +1,18 @@
 //! The noise bound of `docs/pir.md`, computed from the parameters and held against measurement.
 
-use std::{array::from_fn, f64::consts::LOG2_E, io};
+use std::{array::from_fn, f64::consts::LOG2_E, io, slice};
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Query, bits, field, miner::TILE_BYTES, ntt, params::*, query};
+use super::{
+    Query, bits, field,
+    kernel::Work,
+    miner::{self, TILE_BYTES},
+    ntt,
+    params::*,
+    query,
+};
 use crate::{Cover, Layout, Source, cover::MAX_COVER, source::Rows};
 
 fn two_to(exponent: u32) -> f64 {
@@ -85,11 +92,18 @@ fn measure(rows: usize, packing: Packing) -> Vec<[f64; DEGREE]> {
     let wanted = rows - 1;
     let (bytes, secret) = query(&layout, wanted, rng).unwrap();
     let query = Query::parse(&layout, &bytes).unwrap();
-    let groups = query.sum_tile(Rows { layout: &layout, source: &source }, tile).unwrap();
+    let groups = miner::sum(
+        slice::from_ref(&query),
+        Rows { layout: &layout, source: &source },
+        tile,
+        0..rows,
+    )
+    .unwrap()
+    .remove(0);
 
     let words = source.group(wanted).as_chunks().0;
     let mut lanes = Vec::new();
-    for pack in query.packs(&groups[0]) {
+    query.packer.pack(groups, &mut Work::new(), |pack| {
         let mut sent = Vec::new();
         pack.write(&mut sent);
         let mut mask = bits::read(&sent[..poly_bytes(MASK_BITS)], MASK_BITS);
@@ -104,7 +118,7 @@ fn measure(rows: usize, packing: Packing) -> Vec<[f64; DEGREE]> {
                 field::centred(field::sub(field::add(body[i], product[i]), message)) as f64
             }));
         }
-    }
+    });
     lanes
 }
 

@@ -22,6 +22,8 @@ pub const BODY_BITS: u32 = 17;
 
 /// The blocks that share a mask in a packed answer.
 pub const PACK: usize = 4;
+/// A key is a mask and a body for each of those blocks. A kernel takes them in this many pairs.
+pub const KEY_PAIRS: usize = (1 + PACK).div_ceil(2);
 /// A key switch cuts the high bits of a mask into this many signed digits.
 pub const DIGITS: usize = 2;
 pub const DIGIT_BITS: u32 = 15;
@@ -102,6 +104,12 @@ impl Shape {
 
     pub fn query_len(self) -> usize {
         SEED_BYTES + self.rows * POLY_BYTES + self.packing.key_len()
+    }
+
+    /// A parsed query holds whole words: pairs of polynomials for rows and keys, and one table.
+    pub fn query_memory(self) -> usize {
+        let key_pairs = self.packing.key_len() / POLY_BYTES / PACK * KEY_PAIRS;
+        (2 * (self.rows + key_pairs) + 1) * size_of::<Poly>()
     }
 }
 

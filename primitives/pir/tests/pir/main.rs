@@ -7,5 +7,6 @@ mod layout;
 mod multi;
 mod privacy;
 mod scan;
+mod sharing;
 mod single;
 mod support;

@@ -49,7 +49,9 @@ impl<F: Fn(usize, usize, &mut [u8]) + Sync> Source for Disk<F> {
 
 #[test]
 fn a_scan_reads_each_stored_byte_once_and_answers_alike_on_any_number_of_threads() {
-    for Store { files, layout } in [Store::around(1_400_001), Store::new(&Vec::from_iter(0..99))] {
+    for Store { files, layout } in
+        [Store::around(1_400_001), Store::new(&Vec::from_iter(0..99)), Store::new(&[40_000; 170])]
+    {
         for scan in scans(&layout) {
             let mut from_memory = Vec::new();
             scan(&layout, &files, &mut from_memory).unwrap();

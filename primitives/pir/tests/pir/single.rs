@@ -93,3 +93,12 @@ fn a_short_answer_is_told_apart_from_a_full_disk() {
     assert!(matches!(secret.decode(&answer[1..], Vec::new()), Err(DecodeError::Answer(_))));
     assert!(matches!(secret.decode(&answer[..], &mut [0; 99][..]), Err(DecodeError::Row(_))));
 }
+
+#[test]
+fn the_memory_of_a_query_is_known_before_it_is_read() {
+    let memory =
+        |rows, width| single::query_memory(&Layout::new(&vec![width; rows], Cover(width)).unwrap());
+    assert_eq!(memory(3, 1000), Ok((3 * 32 + 16) << 10));
+    assert_eq!(memory(3000, 7_500_000), Ok((3000 * 32 + 784) << 10));
+    assert!(matches!(memory(MAX_ROWS + 1, 1), Err(QueryError::TooManyRows { .. })));
+}

@@ -21,11 +21,11 @@ const EDGES: [u64; 12] = [
     128,        // the same, with two stripes
     32 * KIB,   // a group of the single-miner scheme
     64 * KIB,   // a tile of reconstruction
-    128 * KIB,  // the same, with two stripes; a tile of the single-miner scan
-    256 * KIB,  // a tile of the subnet's scan
+    128 * KIB,  // the same, with two stripes; a tile of either scan
+    256 * KIB,  // a tile of the subnet's scan with two stripes
     288 * KIB,  // the widest row with an unpacked answer
-    512 * KIB,  // a tile of the subnet's scan with two stripes; a wave of tiles on two threads
-    1280 * KIB, // a tile of the subnet's scan with five stripes
+    640 * KIB,  // a tile of the subnet's scan with five stripes
+    1024 * KIB, // what a single miner's client decodes at a time
 ];
 
 pub fn boundary_sizes() -> impl Iterator<Item = u64> {

@@ -4,7 +4,10 @@
 
 use std::arch::x86_64::*;
 
-use super::{BATCH, Kernel, Line};
+use super::{
+    BATCH, Kernel, Line, Terms,
+    vector::{self, Arithmetic},
+};
 use crate::multi::field;
 
 /// For each factor, its products with every low half of a byte, then with every high half.
@@ -23,50 +26,60 @@ static PRODUCTS: [[[u8; 16]; 2]; 256] = {
 pub fn detect() -> Option<Kernel> {
     is_x86_feature_detected!("avx2").then_some(Kernel {
         name: "avx2",
-        // SAFETY: this kernel is only handed out once the feature is detected.
-        add_lines: |sum, factors, lines| unsafe { add_lines(sum, factors, lines) },
+        // SAFETY: this kernel is only handed out once its features are detected.
+        add_lines: |sums, factors, terms| unsafe { add_lines(sums, factors, terms) },
     })
 }
 
 #[target_feature(enable = "avx2")]
-fn add_lines(sum: &mut [Line], factors: [u8; BATCH], lines: [&[Line]; BATCH]) {
-    let tables = factors.map(|factor| {
-        // SAFETY: each table has the 16 bytes that the load takes.
-        let load = |table: [u8; 16]| unsafe { _mm_loadu_si128(table.as_ptr().cast()) };
-        PRODUCTS[usize::from(factor)].map(|table| _mm256_broadcastsi128_si256(load(table)))
-    });
-    let half = _mm256_set1_epi8(0x0f);
-    add_products(sum, lines, |term, bytes| {
-        let low = _mm256_and_si256(bytes, half);
-        let high = _mm256_and_si256(_mm256_srli_epi16(bytes, 4), half);
-        let [low_table, high_table] = tables[term];
-        _mm256_xor_si256(_mm256_shuffle_epi8(low_table, low), _mm256_shuffle_epi8(high_table, high))
-    });
+fn add_lines(sums: &mut [Line], factors: &[[u8; BATCH]], terms: Terms) {
+    vector::add_lines::<_, 4>(Avx2, sums, factors, terms);
 }
 
-/// The loop around a kernel's `product(term, bytes)`.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub fn add_products(
-    sum: &mut [Line],
-    lines: [&[Line]; BATCH],
-    product: impl Fn(usize, __m256i) -> __m256i,
-) {
-    let lines = lines.map(|lines| &lines[..sum.len()]);
-    for (index, sum) in sum.iter_mut().enumerate() {
-        let mut total = load(sum);
-        for (term, lines) in lines.iter().enumerate() {
-            let bytes = load(&lines[index]);
-            total[0] = _mm256_xor_si256(total[0], product(term, bytes[0]));
-            total[1] = _mm256_xor_si256(total[1], product(term, bytes[1]));
-        }
-        // SAFETY: a line is as large as two vectors, and the write needs no alignment.
-        unsafe { sum.as_mut_ptr().cast::<[__m256i; 2]>().write_unaligned(total) };
+/// Made only in [`add_lines`], so a value of it shows that the features are there.
+#[derive(Clone, Copy)]
+struct Avx2;
+
+impl Arithmetic for Avx2 {
+    const WIDTH: usize = 32;
+    type Vector = __m256i;
+    type Operand = [__m256i; 2];
+    type Factor = [__m256i; 2];
+
+    #[inline(always)]
+    fn load(self, bytes: &[u8]) -> __m256i {
+        // SAFETY: `self` shows that the features are there, and the load takes those 32 bytes.
+        unsafe { _mm256_loadu_si256(bytes[..32].as_ptr().cast()) }
     }
-}
 
-#[inline(always)]
-fn load(line: &Line) -> [__m256i; 2] {
-    // SAFETY: the sizes are equal, and any bytes are a valid vector.
-    unsafe { std::mem::transmute(*line) }
+    #[inline(always)]
+    fn store(self, x: __m256i, bytes: &mut [u8]) {
+        // SAFETY: `self` shows that the features are there, and the store fills those 32 bytes.
+        unsafe { _mm256_storeu_si256(bytes[..32].as_mut_ptr().cast(), x) }
+    }
+
+    #[inline(always)]
+    fn operand(self, x: __m256i) -> [__m256i; 2] {
+        // SAFETY: `self` shows that the features are there.
+        unsafe {
+            let half = _mm256_set1_epi8(0x0f);
+            [_mm256_and_si256(x, half), _mm256_and_si256(_mm256_srli_epi16(x, 4), half)]
+        }
+    }
+
+    #[inline(always)]
+    fn factor(self, factor: u8) -> [__m256i; 2] {
+        let [low, high] = PRODUCTS[usize::from(factor)];
+        // A shuffle looks up each half of a vector in its own half of the table.
+        [self.load([low; 2].as_flattened()), self.load([high; 2].as_flattened())]
+    }
+
+    #[inline(always)]
+    fn add_product(self, sum: __m256i, x: [__m256i; 2], tables: [__m256i; 2]) -> __m256i {
+        // SAFETY: `self` shows that the features are there.
+        unsafe {
+            let low = _mm256_shuffle_epi8(tables[0], x[0]);
+            _mm256_xor_si256(sum, _mm256_xor_si256(low, _mm256_shuffle_epi8(tables[1], x[1])))
+        }
+    }
 }

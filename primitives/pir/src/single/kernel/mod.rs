@@ -3,59 +3,59 @@
 //! Each block has a SIMD lane to itself, so no kernel shuffles, and all run the one schedule in
 //! `transform`. They differ only in how they multiply modulo q.
 
+mod arithmetic;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
+mod inverse;
+mod polys;
 mod portable;
 #[cfg(test)]
 mod tests;
 mod transform;
 
-use super::params::{DEGREE, LANES, MAX_ROWS, MODULUS, Poly};
-use transform::Arithmetic;
+use std::array::from_fn;
+
+use super::{
+    field,
+    params::{DEGREE, Poly},
+};
+use arithmetic::Arithmetic;
+use polys::Lanes;
+pub use polys::{Polys, Sums};
 
 /// The transformed mask and body, entry by entry, in the form that one kernel multiplies by.
 pub struct Ciphertext(Box<[[u64; 2]]>);
 
-/// Up to one group of a row's bytes, and the row's ciphertext.
-type Term<'a> = (&'a [u8], &'a Ciphertext);
+/// The most rows that a kernel takes at a time. Their products are added up before one reduction.
+pub const BATCH: usize = 4;
 
-/// One entry's sums for each lane, in two cache lines.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Entry {
-    mask: [i64; LANES],
-    body: [i64; LANES],
-}
+/// A row's number, and up to one group of its bytes.
+type Term<'a> = (usize, &'a [u8]);
 
-/// The transformed sums for the blocks of one group.
-///
-/// Each row adds less than q in size, so nothing has to be reduced before the end.
-pub struct Sums(Box<[Entry]>);
+/// One query's ciphertexts for all rows, and the sums that their products go to.
+type Target<'a> = (&'a [Ciphertext], &'a mut Sums);
 
-const _: () = assert!(MAX_ROWS as u64 * MODULUS <= i64::MAX as u64);
+/// Room for the transforms of a batch, in the form of whichever kernel uses it.
+pub struct Work(Box<[Lanes]>);
 
-impl Sums {
-    pub fn zero() -> Self {
-        Self(vec![Entry { mask: [0; LANES], body: [0; LANES] }; DEGREE].into())
-    }
-
-    pub fn mask(&self, lane: usize) -> Poly {
-        std::array::from_fn(|i| self.0[i].mask[lane].rem_euclid(MODULUS as i64) as u64)
-    }
-
-    pub fn body(&self, lane: usize) -> Poly {
-        std::array::from_fn(|i| self.0[i].body[lane].rem_euclid(MODULUS as i64) as u64)
+impl Work {
+    pub fn new() -> Self {
+        Self(vec![Lanes::ZERO; BATCH * DEGREE].into())
     }
 }
+
+/// What the inverse transform multiplies each coefficient by, in the form of one kernel.
+pub struct Scales(Poly);
 
 /// An implementation of the scan that this processor can run. All give the same answer.
 #[derive(Clone, Copy, Debug)]
 pub struct Kernel {
     name: &'static str,
     prepare: fn(u64) -> u64,
-    accumulate: fn(&mut Sums, &[Term]),
+    accumulate: fn(&[Term], &mut [Target], &mut Work),
+    invert: fn(&mut Polys, &Poly),
 }
 
 impl Kernel {
@@ -82,12 +82,23 @@ impl Kernel {
     }
 
     pub(super) fn prepare(self, mask: &Poly, body: &Poly) -> Ciphertext {
-        Ciphertext(mask.iter().zip(body).map(|(&a, &b)| [a, b].map(self.prepare)).collect())
+        let prepare = |entry| (self.prepare)(field::mul(entry, transform::UNDO_SCALE));
+        Ciphertext(mask.iter().zip(body).map(|(&a, &b)| [a, b].map(prepare)).collect())
     }
 
-    pub(super) fn accumulate(self, sums: &mut Sums, terms: &[Term]) {
-        if !terms.is_empty() {
-            (self.accumulate)(sums, terms);
+    pub(super) fn scales(self) -> Scales {
+        Scales(from_fn(|k| (self.prepare)(inverse::SCALES[k])))
+    }
+
+    /// Turns transformed entries of any size into coefficients below q.
+    pub(super) fn invert(self, polys: &mut Polys, scales: &Scales) {
+        (self.invert)(polys, &scales.0);
+    }
+
+    /// Transforms each term once, and adds its product with its row's ciphertext to every target.
+    pub(super) fn accumulate(self, terms: &[Term], targets: &mut [Target], work: &mut Work) {
+        for batch in terms.chunks(BATCH) {
+            (self.accumulate)(batch, targets, work);
         }
     }
 }

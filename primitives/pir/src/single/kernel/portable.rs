@@ -2,7 +2,7 @@
 //!
 //! Values start below 2q and grow by 2q a layer, so they stay far below 2^64.
 
-use super::{Arithmetic, Kernel, transform};
+use super::{Arithmetic, Kernel, inverse, transform};
 use crate::single::{
     field::{self, Factor, MODULUS_INVERSE},
     ntt::TWIDDLES,
@@ -12,7 +12,8 @@ use crate::single::{
 pub const KERNEL: Kernel = Kernel {
     name: "portable",
     prepare: Portable::prepare,
-    accumulate: |sums, terms| transform::accumulate(Portable, sums, terms),
+    accumulate: |terms, targets, work| transform::accumulate(Portable, terms, targets, work),
+    invert: |polys, scales| inverse::invert(Portable, polys, scales),
 };
 
 #[derive(Clone, Copy)]
@@ -22,6 +23,7 @@ impl Arithmetic for Portable {
     const WIDTH: usize = 1;
     type Vector = u64;
     type Twiddle = Factor;
+    type Products = u128;
 
     /// Montgomery's reduction divides by 2^64, so the entry is multiplied by it first.
     fn prepare(entry: u64) -> u64 {
@@ -30,7 +32,22 @@ impl Arithmetic for Portable {
 
     #[inline(always)]
     fn load(self, bytes: &[u8]) -> u64 {
-        MODULUS.wrapping_add_signed(i16::from_le_bytes([bytes[0], bytes[1]]).into())
+        i16::from_le_bytes([bytes[0], bytes[1]]) as u64
+    }
+
+    #[inline(always)]
+    fn import(self, residues: &[i64]) -> u64 {
+        self.read(residues)
+    }
+
+    #[inline(always)]
+    fn read(self, words: &[i64]) -> u64 {
+        words[0] as u64
+    }
+
+    #[inline(always)]
+    fn write(self, x: u64, words: &mut [i64]) {
+        words[0] = x as i64;
     }
 
     #[inline(always)]
@@ -45,9 +62,25 @@ impl Arithmetic for Portable {
     }
 
     #[inline(always)]
-    fn add_product(self, sums: &mut [i64], x: u64, prepared: u64) {
-        let product = u128::from(x) * u128::from(prepared);
-        let multiple = u128::from((product as u64).wrapping_mul(MODULUS_INVERSE)) * MODULUS as u128;
-        sums[0] = sums[0].wrapping_add((product >> 64) as i64 - (multiple >> 64) as i64);
+    fn small_butterfly(self, x: u64, y: u64, a: i64, b: i64) -> [u64; 2] {
+        let (x, y) = (b * x as i64, a * y as i64);
+        [MODULUS.wrapping_add_signed(x + y), MODULUS.wrapping_add_signed(x - y)]
+    }
+
+    #[inline(always)]
+    fn no_products(self) -> u128 {
+        0
+    }
+
+    #[inline(always)]
+    fn add_product(self, products: u128, x: u64, prepared: u64) -> u128 {
+        products.wrapping_add(u128::from(x) * u128::from(prepared))
+    }
+
+    #[inline(always)]
+    fn add_to_sums(self, products: u128, sums: &mut [i64]) {
+        let multiple =
+            u128::from((products as u64).wrapping_mul(MODULUS_INVERSE)) * MODULUS as u128;
+        sums[0] = sums[0].wrapping_add((products >> 64) as i64 - (multiple >> 64) as i64);
     }
 }

@@ -4,7 +4,10 @@ use rand::{Rng, SeedableRng, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::single::{field, ntt, params::GROUP_BYTES};
+use crate::single::{
+    field, ntt,
+    params::{GROUP_BYTES, LANES, MAX_ROWS, MODULUS},
+};
 
 fn kernels() -> Vec<Kernel> {
     let mut kernels = Kernel::available();
@@ -24,6 +27,10 @@ fn plain_transform(bytes: &[u8], lane: usize) -> Poly {
     block
 }
 
+fn residues(polys: &Polys, lane: usize) -> Poly {
+    from_fn(|i| polys.entry(i)[lane].rem_euclid(MODULUS as i64) as u64)
+}
+
 fn assert_kernels_match_plain(rows: &[(Vec<u8>, [Poly; 2])]) {
     let expected: [[Poly; 2]; LANES] = from_fn(|lane| {
         let mut sums = [[0; DEGREE]; 2];
@@ -37,11 +44,22 @@ fn assert_kernels_match_plain(rows: &[(Vec<u8>, [Poly; 2])]) {
     });
     for kernel in kernels() {
         let prepared: Vec<_> = rows.iter().map(|(_, [a, b])| kernel.prepare(a, b)).collect();
-        let terms: Vec<_> = rows.iter().map(|(bytes, _)| &bytes[..]).zip(&prepared).collect();
-        let mut sums = Sums::zero();
-        kernel.accumulate(&mut sums, &terms);
+        let swapped: Vec<_> = rows.iter().map(|(_, [a, b])| kernel.prepare(b, a)).collect();
+        let terms: Vec<_> = rows.iter().map(|(bytes, _)| &bytes[..]).enumerate().collect();
+        let (mut first, mut second) = (Sums::zero(), Sums::zero());
+        let targets = &mut [(&prepared[..], &mut first), (&swapped[..], &mut second)];
+        kernel.accumulate(&terms, targets, &mut Work::new());
         for (lane, expected) in expected.iter().enumerate() {
-            assert!([sums.mask(lane), sums.body(lane)] == *expected, "{}", kernel.name());
+            assert!(
+                [residues(&first.mask, lane), residues(&first.body, lane)] == *expected,
+                "{}",
+                kernel.name()
+            );
+            assert!(
+                [residues(&second.body, lane), residues(&second.mask, lane)] == *expected,
+                "{}",
+                kernel.name()
+            );
         }
     }
 }
@@ -60,10 +78,10 @@ fn every_kernel_matches_the_plain_product_on_whole_and_short_groups() {
 fn every_kernel_matches_the_plain_product_on_extreme_values() {
     let rng = &mut ChaCha8Rng::seed_from_u64(2);
     let entries = [0, 1, MODULUS / 2, MODULUS / 2 + 1, MODULUS - 1];
-    let alphabets: [&[i16]; 4] = [&[i16::MIN], &[i16::MAX], &[-1], &[i16::MIN, i16::MAX]];
+    let alphabets: [&[i16]; 5] = [&[i16::MIN], &[i16::MAX], &[-1], &[0], &[i16::MIN, i16::MAX]];
     let rows: Vec<_> = (0..64)
         .map(|row| {
-            let words = alphabets[row.min(3)];
+            let words = alphabets[row.min(4)];
             let bytes = (0..GROUP_BYTES / 2).flat_map(|_| words.choose(rng).unwrap().to_le_bytes());
             (bytes.collect(), from_fn(|_| from_fn(|_| *entries.choose(rng).unwrap())))
         })
@@ -78,8 +96,30 @@ fn one_row_adds_less_than_the_modulus_so_sums_cannot_overflow() {
     let [mask, body] = from_fn(|_| from_fn(|_| rng.gen_range(0..MODULUS)));
     for kernel in kernels() {
         let mut sums = Sums::zero();
-        kernel.accumulate(&mut sums, &[(&bytes, &kernel.prepare(&mask, &body))]);
-        let mut all = sums.0.iter().flat_map(|entry| entry.mask.into_iter().chain(entry.body));
+        let ciphertexts = [kernel.prepare(&mask, &body)];
+        kernel.accumulate(&[(0, &bytes)], &mut [(&ciphertexts, &mut sums)], &mut Work::new());
+        let mut all = sums.mask.0.iter().chain(&*sums.body.0).flat_map(|lanes| lanes.0);
         assert!(all.all(|sum| sum.unsigned_abs() < MODULUS), "{}", kernel.name());
+    }
+}
+
+#[test]
+fn every_kernel_inverts_as_the_plain_code_does_even_the_largest_sums() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(4);
+    let (q, most) = (MODULUS as i64, (MAX_ROWS + 16) as i64 * MODULUS as i64);
+    let mut sums = Polys::zero();
+    for i in 0..DEGREE {
+        let edge = *[0, -1, q / 2, q, -q, most, -most].choose(rng).unwrap();
+        let random = rng.gen_range(-most..most);
+        *sums.entry_mut(i) = [0, -1, q, most, -most, i as i64 % 2 * (q - 1), edge, random];
+    }
+    for kernel in kernels() {
+        let mut inverted = Polys(sums.0.clone());
+        kernel.invert(&mut inverted, &kernel.scales());
+        for lane in 0..LANES {
+            let mut expected = residues(&sums, lane);
+            ntt::inverse(&mut expected);
+            assert!(inverted.lane(lane) == expected, "{}, lane {lane}", kernel.name());
+        }
     }
 }

@@ -8,7 +8,8 @@ pub mod model;
 
 use std::arch::x86_64 as instructions;
 
-use super::{Arithmetic, Kernel, Sums, Term, transform};
+use super::{Arithmetic, Kernel, Polys, Target, Term, Work, inverse, transform};
+use crate::single::params::Poly;
 use arithmetic::Ifma;
 
 pub fn detect() -> Option<Kernel> {
@@ -17,11 +18,18 @@ pub fn detect() -> Option<Kernel> {
         name: "avx512-ifma",
         prepare: Ifma::prepare,
         // SAFETY: this kernel is only handed out once both features are detected.
-        accumulate: |sums, terms| unsafe { accumulate(sums, terms) },
+        accumulate: |terms, targets, work| unsafe { accumulate(terms, targets, work) },
+        // SAFETY: as above.
+        invert: |polys, scales| unsafe { invert(polys, scales) },
     })
 }
 
 #[target_feature(enable = "avx512f,avx512ifma")]
-fn accumulate(sums: &mut Sums, terms: &[Term]) {
-    transform::accumulate(Ifma, sums, terms);
+fn accumulate(terms: &[Term], targets: &mut [Target], work: &mut Work) {
+    transform::accumulate(Ifma, terms, targets, work);
+}
+
+#[target_feature(enable = "avx512f,avx512ifma")]
+fn invert(polys: &mut Polys, scales: &Poly) {
+    inverse::invert(Ifma, polys, scales);
 }

@@ -4,13 +4,14 @@
 #[path = "arithmetic.rs"]
 mod arithmetic;
 
-use crate::single::kernel::{Arithmetic, Kernel, transform};
+use crate::single::kernel::{Arithmetic, Kernel, inverse, transform};
 use arithmetic::Ifma;
 
 pub const KERNEL: Kernel = Kernel {
     name: "avx512-ifma, modelled",
     prepare: Ifma::prepare,
-    accumulate: |sums, terms| transform::accumulate(Ifma, sums, terms),
+    accumulate: |terms, targets, work| transform::accumulate(Ifma, terms, targets, work),
+    invert: |polys, scales| inverse::invert(Ifma, polys, scales),
 };
 
 /// Each function is `unsafe`, and takes what its namesake in `std::arch` takes.
@@ -35,6 +36,10 @@ mod instructions {
         from_fn(|i| sum[i].wrapping_add((product(a[i], b[i]) >> 52) as u64))
     }
 
+    pub unsafe fn _mm512_mul_epi32(a: __m512i, b: __m512i) -> __m512i {
+        from_fn(|i| (i64::from(a[i] as i32) * i64::from(b[i] as i32)) as u64)
+    }
+
     pub unsafe fn _mm512_add_epi64(a: __m512i, b: __m512i) -> __m512i {
         from_fn(|i| a[i].wrapping_add(b[i]))
     }
@@ -43,12 +48,8 @@ mod instructions {
         from_fn(|i| a[i].wrapping_sub(b[i]))
     }
 
-    pub unsafe fn _mm512_min_epu64(a: __m512i, b: __m512i) -> __m512i {
-        from_fn(|i| a[i].min(b[i]))
-    }
-
-    pub unsafe fn _mm512_and_si512(a: __m512i, b: __m512i) -> __m512i {
-        from_fn(|i| a[i] & b[i])
+    pub unsafe fn _mm512_srli_epi64<const BITS: u32>(a: __m512i) -> __m512i {
+        a.map(|word| word >> BITS)
     }
 
     pub unsafe fn _mm512_set1_epi64(value: i64) -> __m512i {
