@@ -17,7 +17,9 @@ pub const fn from_signed(x: i64) -> u64 {
 /// The representative of a residue that is nearest to zero.
 #[inline(always)]
 pub const fn centred(x: u64) -> i64 {
-    if x > MODULUS / 2 { x as i64 - MODULUS as i64 } else { x as i64 }
+    // The top bit of the sum says whether x is above q/2. A comparison would compile to a branch.
+    let above = (x + ((1 << MODULUS_BITS) - 1 - MODULUS / 2)) >> MODULUS_BITS;
+    x as i64 - (above * MODULUS) as i64
 }
 
 /// The residue of a value below 2^114.
@@ -125,6 +127,15 @@ mod tests {
                 assert_eq!(u128::from(reduce(x)), x % q);
             }
         }
+    }
+
+    #[test]
+    fn centring_turns_at_half_the_modulus() {
+        let half = (MODULUS / 2) as i64;
+        assert_eq!(
+            [0, MODULUS / 2, MODULUS / 2 + 1, MODULUS - 1].map(centred),
+            [0, half, -half, -1]
+        );
     }
 
     #[test]

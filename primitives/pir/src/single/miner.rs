@@ -74,7 +74,7 @@ impl Query {
 
     fn shrink(&self, groups: Vec<Sums>, work: &mut Work) -> Vec<u8> {
         let mut out = Vec::with_capacity(groups.len() * self.shape.packing.group_len());
-        self.packer.pack(groups, work, |pack| pack.write(&mut out));
+        self.packer.pack(groups, work).iter().for_each(|packs| packs.write(&mut out));
         out
     }
 }

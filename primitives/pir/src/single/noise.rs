@@ -103,12 +103,14 @@ fn measure(rows: usize, packing: Packing) -> Vec<[f64; DEGREE]> {
 
     let words = source.group(wanted).as_chunks().0;
     let mut lanes = Vec::new();
-    query.packer.pack(groups, &mut Work::new(), |pack| {
-        let mut sent = Vec::new();
-        pack.write(&mut sent);
+    let packs = query.packer.pack(groups, &mut Work::new()).remove(0);
+    let mut sent = Vec::new();
+    packs.write(&mut sent);
+    for (pack, sent) in sent.chunks_exact(sent.len() / packs.count).enumerate() {
         let mut mask = bits::read(&sent[..poly_bytes(MASK_BITS)], MASK_BITS);
         ntt::forward(&mut mask);
-        for (body, key) in pack.bodies.iter().zip(&secret.keys) {
+        for (bodies, key) in packs.bodies.iter().zip(&secret.keys) {
+            let body = bodies.lane(pack);
             let mut product = from_fn(|i| field::mul(mask[i], key[i]));
             ntt::inverse(&mut product);
             let lane = lanes.len();
@@ -118,7 +120,7 @@ fn measure(rows: usize, packing: Packing) -> Vec<[f64; DEGREE]> {
                 field::centred(field::sub(field::add(body[i], product[i]), message)) as f64
             }));
         }
-    });
+    }
     lanes
 }
 

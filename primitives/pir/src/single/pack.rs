@@ -10,7 +10,7 @@ use super::{
     kernel::{Ciphertext, Kernel, Polys, Scales, Sums, Work},
     params::{
         BODY_BITS, DEGREE, DIGIT_BITS, DIGITS, DROPPED_BITS, KEY_PAIRS, LANES, MASK_BITS, PACK,
-        Poly,
+        Poly, poly_bytes,
     },
 };
 
@@ -18,18 +18,24 @@ use super::{
 pub const GROUPS: usize = PACK;
 const PACKS_PER_GROUP: usize = LANES / PACK;
 
-/// A mask and the bodies that share it, as coefficients.
-pub struct Pack {
-    pub mask: Poly,
-    pub bodies: Vec<Poly>,
+/// Packs side by side, as coefficients: in each lane a mask and the bodies that share it.
+pub struct Packs {
+    pub mask: Polys,
+    pub bodies: Vec<Polys>,
+    /// The lanes that are in use.
+    pub count: usize,
 }
 
-impl Pack {
-    /// Appends the bits that an answer keeps.
+impl Packs {
+    /// Appends the bits that an answer keeps, pack by pack.
     pub fn write(&self, out: &mut Vec<u8>) {
-        bits::write(&self.mask, MASK_BITS, out);
-        for body in &self.bodies {
-            bits::write(body, BODY_BITS, out);
+        let (mask_len, body_len) = (poly_bytes(MASK_BITS), poly_bytes(BODY_BITS));
+        let (start, pack_len) = (out.len(), mask_len + self.bodies.len() * body_len);
+        out.resize(start + self.count * pack_len, 0);
+        bits::write_lanes::<MASK_BITS>(&self.mask, &mut out[start..], pack_len);
+        for (block, bodies) in self.bodies.iter().enumerate() {
+            let first = start + mask_len + block * body_len;
+            bits::write_lanes::<BODY_BITS>(bodies, &mut out[first..], pack_len);
         }
     }
 }
@@ -59,29 +65,22 @@ impl Packer {
         }
     }
 
-    /// Hands over the packs of at most [`GROUPS`] groups, in order.
-    pub fn pack(&self, mut groups: Vec<Sums>, work: &mut Work, mut each: impl FnMut(&Pack)) {
-        for sums in &mut groups {
-            self.kernel.invert(&mut sums.mask, &self.scales);
-        }
+    /// The packs of at most [`GROUPS`] groups, in order.
+    pub fn pack(&self, mut groups: Vec<Sums>, work: &mut Work) -> Vec<Packs> {
+        let invert = |polys: &mut Polys| self.kernel.invert(polys, &self.scales);
+        groups.iter_mut().for_each(|sums| invert(&mut sums.mask));
         if self.keys[0].is_empty() {
-            for Sums { mask, body } in &mut groups {
-                self.kernel.invert(body, &self.scales);
-                for lane in 0..LANES {
-                    each(&Pack { mask: mask.lane(lane), bodies: vec![body.lane(lane)] });
-                }
-            }
-            return;
+            groups.iter_mut().for_each(|sums| invert(&mut sums.body));
+            let own = |Sums { mask, body }| Packs { mask, bodies: vec![body], count: LANES };
+            return groups.into_iter().map(own).collect();
         }
-        let polys = self.switch(&groups, work);
-        for lane in 0..groups.len() * PACKS_PER_GROUP {
-            let bodies = polys[1..].iter().map(|bodies| bodies.lane(lane)).collect();
-            each(&Pack { mask: polys[0].lane(lane), bodies });
-        }
+        let mut packs = self.switch(&groups, work);
+        [&mut packs.mask].into_iter().chain(&mut packs.bodies).for_each(invert);
+        vec![packs]
     }
 
-    /// The packs' shared masks, then their bodies block by block. The groups' masks are coefficients.
-    fn switch(&self, groups: &[Sums], work: &mut Work) -> Vec<Polys> {
+    /// Moves the bodies onto shared masks. The groups' masks are coefficients; all else is transformed.
+    fn switch(&self, groups: &[Sums], work: &mut Work) -> Packs {
         let digits = digits(groups);
         let terms: Vec<_> =
             digits.iter().map(|row| row.as_flattened().as_flattened()).enumerate().collect();
@@ -89,38 +88,45 @@ impl Packer {
         let mut targets: Vec<_> = self.keys.iter().map(Vec::as_slice).zip(&mut pairs).collect();
         self.kernel.accumulate(&terms, &mut targets, work);
 
-        let mut polys: Vec<_> =
-            pairs.into_iter().flat_map(|pair| [pair.mask, pair.body]).take(1 + PACK).collect();
+        let [first, second, third] = pairs;
+        let mut bodies: [_; PACK] = [first.body, second.mask, second.body, third.mask];
         for i in 0..DEGREE {
-            for (group, sums) in groups.iter().enumerate() {
-                for (lane, body) in sums.body.entry(i).iter().enumerate() {
-                    polys[1 + lane % PACK].entry_mut(i)[pack_of(group, lane)] += body;
+            let by_pack = by_pack(groups, |sums| sums.body.entry(i));
+            for (block, bodies) in bodies.iter_mut().enumerate() {
+                for (sum, blocks) in bodies.entry_mut(i).iter_mut().zip(&by_pack) {
+                    *sum += blocks[block];
                 }
             }
         }
-        polys.iter_mut().for_each(|polys| self.kernel.invert(polys, &self.scales));
-        polys
+        Packs { mask: first.mask, bodies: bodies.into(), count: groups.len() * PACKS_PER_GROUP }
     }
 }
 
-fn pack_of(group: usize, lane: usize) -> usize {
-    group * PACKS_PER_GROUP + lane / PACK
+/// One entry of every block of the groups, by pack. Lanes that have no pack get zeros.
+#[inline(always)]
+fn by_pack(groups: &[Sums], entry: impl Fn(&Sums) -> &[i64; LANES]) -> [[i64; PACK]; LANES] {
+    let mut packs = [[0; PACK]; LANES];
+    for (blocks, sums) in packs.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(groups) {
+        *blocks = *entry(sums);
+    }
+    packs
 }
 
 /// Cuts the masks into digits of at most 2^14 in size: a group's worth of words for each key.
 fn digits(groups: &[Sums]) -> [Vec<[[u8; 2]; LANES]>; PACK * DIGITS] {
-    let round = |value: i64, bits: u32| (value + (1 << (bits - 1))) >> bits;
-    let mut rows: [_; PACK * DIGITS] = from_fn(|_| vec![[[0; 2]; LANES]; DEGREE]);
-    for (group, sums) in groups.iter().enumerate() {
-        for i in 0..DEGREE {
-            for (lane, &coefficient) in sums.mask.entry(i).iter().enumerate() {
-                let kept = round(field::centred(coefficient as u64), DROPPED_BITS);
-                let top = round(kept, DIGIT_BITS);
-                let digits: [_; DIGITS] = [kept - (top << DIGIT_BITS), top];
-                for (row, digit) in rows[lane % PACK * DIGITS..].iter_mut().zip(digits) {
-                    row[i][pack_of(group, lane)] = (digit as i16).to_le_bytes();
-                }
-            }
+    let mut rows: [_; PACK * DIGITS] = from_fn(|_| Vec::with_capacity(DEGREE));
+    for i in 0..DEGREE {
+        let by_pack = by_pack(groups, |sums| sums.mask.entry(i));
+        for (block, [low, high]) in rows.as_chunks_mut::<DIGITS>().0.iter_mut().enumerate() {
+            let kept: [i32; LANES] = from_fn(|pack| {
+                let centred = field::centred(by_pack[pack][block] as u64);
+                ((centred + (1 << (DROPPED_BITS - 1))) >> DROPPED_BITS) as i32
+            });
+            let top = kept.map(|kept| (kept + (1 << (DIGIT_BITS - 1))) >> DIGIT_BITS);
+            low.push(from_fn(|pack| {
+                ((kept[pack] - (top[pack] << DIGIT_BITS)) as i16).to_le_bytes()
+            }));
+            high.push(top.map(|top| (top as i16).to_le_bytes()));
         }
     }
     rows

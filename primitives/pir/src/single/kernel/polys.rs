@@ -1,6 +1,6 @@
 //! Polynomials side by side, one to a SIMD lane.
 
-use crate::single::params::{DEGREE, LANES, MAX_ROWS, MODULUS, Poly};
+use crate::single::params::{DEGREE, LANES, MAX_ROWS, MODULUS};
 
 /// One entry of each polynomial, in one cache line.
 #[derive(Clone, Copy)]
@@ -29,7 +29,8 @@ impl Polys {
     }
 
     /// One polynomial, once a kernel has turned the entries into coefficients.
-    pub fn lane(&self, lane: usize) -> Poly {
+    #[cfg(test)]
+    pub fn lane(&self, lane: usize) -> [u64; DEGREE] {
         std::array::from_fn(|i| self.0[i].0[lane] as u64)
     }
 
