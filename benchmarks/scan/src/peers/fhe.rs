@@ -20,6 +20,7 @@ use crate::{
 };
 
 pub const NAME: &str = "fhe";
+const AS_IN_EXAMPLE: &str = "fhe, all rows in one call";
 
 const DEGREE: usize = 4096;
 const PLAINTEXT_MODULUS: u64 = 2_056_193;
@@ -45,11 +46,12 @@ pub fn enter<'a>(race: &mut Race<'a>, store: Memory<'a>) -> Result<()> {
     let prepared = Arc::new(Prepared::new(store, len, wanted)?);
 
     // With fewer rows to a call, their ciphertexts stay in the cache from one column to the next.
-    for batch in [32, 64, rows] {
+    // The example passes all rows, so that is also shown by itself.
+    for (name, batch) in [(NAME, 32), (NAME, 64), (NAME, rows), (AS_IN_EXAMPLE, rows)] {
         let prepared = prepared.clone();
         let setting =
             format!("{batch} rows a call, first {len} bytes of each, already transformed");
-        race.enter(NAME, &setting, rows * len, move |pool| {
+        race.enter(name, &setting, rows * len, move |pool| {
             let (sums, time) = pool.install(|| time(|| prepared.scan(batch)));
             check(&prepared.decode(&sums?)?[..len], &store.0[wanted][..len]).map(|()| time)
         });
