@@ -9,6 +9,8 @@ use pir_dsn_types::BlockNumber;
 use std::collections::HashMap;
 use subxt::backend::StorageResponse;
 use subxt::ext::frame_decode::storage::IntoEncodableValues;
+use subxt::rpcs::methods::legacy::{Bytes, StorageChangeSet};
+use subxt::{rpcs::rpc_params, utils::H256};
 
 /// Keys in one request. So many full catalogue pages stay well within a proof's 16 MiB.
 const KEYS_AT_ONCE: usize = 256;
@@ -57,17 +59,28 @@ impl Block {
         let keys: Vec<Vec<u8>> = keys.into_iter().map(|parts| storage_key(item, parts)).collect();
         let mut values = Vec::with_capacity(keys.len());
         for keys in keys.chunks(KEYS_AT_ONCE) {
-            let found: HashMap<Vec<u8>, Vec<u8>> = ask(async {
-                let backend = &self.chain.backend;
-                let found = backend.storage_fetch_values(keys.to_vec(), self.head.1.hash()).await?;
-                found.map_ok(|found| (found.key, found.value)).try_collect().await
-            })
-            .await?;
+            let found = self.fetch(keys).await?;
             for key in keys {
-                values.push(found.get(key).map(|bytes| decode(item, bytes)).transpose()?);
+                let value = found.get(key).ok_or_else(|| Error::node("it left out a value"))?;
+                values.push(value.as_ref().map(|bytes| decode(item, &bytes.0)).transpose()?);
             }
         }
         Ok(values)
+    }
+
+    /// Reads all `keys` in one request, which the backends cannot do. The one for RPC asks key by
+    /// key. Under the one for smoldot 3.0, a read takes one of 32 slots for each key and gives back
+    /// only one, and keys beyond the free slots then seem to have no value.
+    async fn fetch(&self, keys: &[Vec<u8>]) -> Result<HashMap<Vec<u8>, Option<Bytes>>, Error> {
+        let keys: Vec<Bytes> = keys.iter().cloned().map(Bytes).collect();
+        let params = rpc_params![keys, self.head.1.hash()];
+        let sets: Vec<StorageChangeSet<H256>> =
+            ask(self.chain.rpc.request("state_queryStorageAt", params)).await?;
+        Ok(sets
+            .into_iter()
+            .flat_map(|set| set.changes)
+            .map(|(key, value)| (key.0, value))
+            .collect())
     }
 
     /// The values under `prefix`, each with the last part of its key, which is stored in the clear

@@ -29,6 +29,7 @@ pub(crate) type Head = (BlockNumber, BlockRef<H256>);
 /// A connection to the chain. Clones share it.
 #[derive(Clone)]
 pub struct Chain {
+    pub(crate) rpc: RpcClient,
     pub(crate) backend: Arc<dyn Backend<SubstrateConfig>>,
     pub(crate) client: OnlineClient<SubstrateConfig>,
     head: watch::Receiver<Option<Head>>,
@@ -45,9 +46,9 @@ impl Chain {
         let tip = timeout(CONNECT_TIMEOUT, first_tip(&rpc))
             .await
             .map_err(|_| Error::Unreachable("no boot node of the chain spec answers".into()))??;
-        let (backend, driver) = ChainHeadBackend::builder().build(rpc);
+        let (backend, driver) = ChainHeadBackend::builder().build(rpc.clone());
         let driver = AbortOnDropHandle::new(tokio::spawn(driver.for_each(|_| async {})));
-        let chain = Self::over(Arc::new(backend), vec![driver]).await?;
+        let chain = Self::over(rpc, Arc::new(backend), vec![driver]).await?;
         chain.finalized_from(tip).await?;
         Ok(chain)
     }
@@ -58,11 +59,12 @@ impl Chain {
             .await
             .map_err(|_| Error::Unreachable(format!("{url} does not answer")))?
             .map_err(|error| Error::Unreachable(format!("{url}: {error}")))?;
-        let backend = LegacyBackend::builder().storage_page_size(512).build(rpc);
-        Self::over(Arc::new(backend), Vec::new()).await
+        let backend = LegacyBackend::builder().storage_page_size(512).build(rpc.clone());
+        Self::over(rpc, Arc::new(backend), Vec::new()).await
     }
 
     async fn over<B: Backend<SubstrateConfig>>(
+        rpc: RpcClient,
         backend: Arc<B>,
         mut tasks: Vec<AbortOnDropHandle<()>>,
     ) -> Result<Self, Error> {
@@ -72,7 +74,7 @@ impl Chain {
         let client = ask(OnlineClient::from_backend_with_config(config, backend.clone())).await?;
         let (heads, head) = watch::channel(None);
         tasks.push(AbortOnDropHandle::new(tokio::spawn(follow(backend.clone(), heads))));
-        Ok(Self { backend, client, head, _tasks: Arc::new(tasks) })
+        Ok(Self { rpc, backend, client, head, _tasks: Arc::new(tasks) })
     }
 
     /// The genesis hash.
