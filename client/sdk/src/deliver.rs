@@ -1,20 +1,16 @@
 //! Bringing a file's bytes to a store's members.
 
 use crate::Error;
+use crate::busy::while_busy;
 use crate::client::Target;
 use crate::source::Staged;
 use futures::{StreamExt, TryStreamExt, stream, stream::FuturesUnordered};
 use pir_dsn_chain::Member;
 use pir_dsn_types::{RequestId, StoreId};
 use pir_dsn_wire::{self as wire, Endpoint, Refusal, Reply, Request};
-use std::time::Duration;
 
 /// Files under way to one member at a time.
 const STREAMS: usize = 4;
-
-/// How often, and how far apart, a busy member is asked again.
-const BUSY_RETRIES: usize = 30;
-const BUSY_PAUSE: Duration = Duration::from_secs(1);
 
 /// Fails unless enough members answer to agree on a batch.
 pub(crate) async fn check_reach(endpoint: &Endpoint, target: &Target) -> Result<(), Error> {
@@ -68,7 +64,7 @@ async fn to_member(
     request: RequestId,
     file: &Staged,
 ) -> Result<(), wire::Error> {
-    let attempt = async || {
+    let attempt = || async {
         let mut channel = endpoint.open(&member.peer, &member.address).await?;
         channel.send(&Request::Upload { store, request, entry: file.entry }).await?;
         if channel.receive_reply().await? == Reply::Ready {
@@ -77,15 +73,11 @@ async fn to_member(
         }
         Ok(())
     };
-    for _ in 0..BUSY_RETRIES {
-        match attempt().await {
-            Err(wire::Error::Refused(Refusal::Busy)) => tokio::time::sleep(BUSY_PAUSE).await,
-            // A member without room declines on chain, which is what closes the request.
-            Err(wire::Error::Refused(Refusal::NoRoom)) => return Ok(()),
-            done => return done,
-        }
+    match while_busy(attempt).await {
+        // A member without room declines on chain, which is what closes the request.
+        Err(wire::Error::Refused(Refusal::NoRoom)) => Ok(()),
+        done => done,
     }
-    Err(Refusal::Busy.into())
 }
 
 fn each_member<'a, F: Future>(

@@ -27,6 +27,7 @@
 //! | it is fetched | `get`, then `get::exchange`, `get::recover` and `get::fetched` |
 //! | a client's folder is laid out | `home`, `names` |
 
+mod busy;
 mod catalogues;
 mod client;
 mod deliver;

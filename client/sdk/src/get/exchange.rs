@@ -2,7 +2,7 @@
 
 use super::plan::{Plan, Wanted};
 use super::report::{Reason, Tally};
-use crate::{Error, Home, blocking};
+use crate::{Error, Home, blocking, busy::while_busy};
 use futures::{StreamExt, stream::FuturesUnordered};
 use pir_dsn_chain::Member;
 use pir_dsn_pir::{QueryError, Scheme, multi, single};
@@ -111,9 +111,12 @@ async fn ask(
     spool: &Arc<File>,
     traffic: &watch::Sender<Traffic>,
 ) -> Result<(), wire::Error> {
-    let mut channel = endpoint.open(&member.peer, &member.address).await?;
-    channel.send(&Request::Query(queries.header)).await?;
-    channel.expect(Reply::Ready).await?;
+    let mut channel = while_busy(|| async {
+        let mut channel = endpoint.open(&member.peer, &member.address).await?;
+        channel.send(&Request::Query(queries.header)).await?;
+        channel.expect(Reply::Ready).await.map(|()| channel)
+    })
+    .await?;
     channel.write(&queries.bodies[seat]).await?;
     traffic.send_modify(|traffic| traffic.sent += queries.bodies[seat].len() as u64);
     channel.expect(Reply::Ready).await?;

@@ -1,15 +1,17 @@
 //! Answering the channels that clients and fellow members open.
 
 mod query;
+mod scanners;
 mod upload;
 
 use crate::state::State;
 use pir_dsn_agreement::MAX_MESSAGE_LEN;
 use pir_dsn_types::{Entry, PeerKey};
 use pir_dsn_wire::{Channel, Error, Listener, Refusal, Reply, Request};
+use scanners::Scanners;
 use std::sync::Arc;
 use std::time::Duration;
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, SemaphorePermit};
 
 /// How long a request waits for the miner to see on chain what its sender already has.
 const CATCH_UP: Duration = Duration::from_secs(15);
@@ -18,15 +20,25 @@ const CATCH_UP: Duration = Duration::from_secs(15);
 const QUERIES_AT_ONCE: usize = 16;
 const UPLOADS_AT_ONCE: usize = 64;
 
+/// The bytes that queries may take together. A larger one waits until it is alone.
+const QUERY_MEMORY: usize = 96 << 20;
+
 struct Server {
     state: Arc<State>,
+    scanners: Scanners,
     queries: Semaphore,
+    query_memory: Semaphore,
     uploads: Semaphore,
 }
 
 pub async fn run(state: Arc<State>, mut listener: Listener) -> anyhow::Result<()> {
-    let (queries, uploads) = (Semaphore::new(QUERIES_AT_ONCE), Semaphore::new(UPLOADS_AT_ONCE));
-    let server = Arc::new(Server { state, queries, uploads });
+    let server = Arc::new(Server {
+        state,
+        scanners: Scanners::default(),
+        queries: Semaphore::new(QUERIES_AT_ONCE),
+        query_memory: Semaphore::new(QUERY_MEMORY),
+        uploads: Semaphore::new(UPLOADS_AT_ONCE),
+    });
     while let Some((peer, channel)) = listener.accept().await {
         tokio::spawn(server.clone().exchange(peer, channel));
     }
@@ -84,7 +96,8 @@ impl Server {
     }
 }
 
-async fn take_turn(turns: &Semaphore) -> Result<tokio::sync::SemaphorePermit<'_>, Refusal> {
-    let turn = tokio::time::timeout(CATCH_UP, turns.acquire()).await;
+async fn take_turn(turns: &Semaphore, count: usize) -> Result<SemaphorePermit<'_>, Refusal> {
+    let count = u32::try_from(count).map_err(|_| Refusal::Busy)?;
+    let turn = tokio::time::timeout(CATCH_UP, turns.acquire_many(count)).await;
     turn.ok().and_then(Result::ok).ok_or(Refusal::Busy)
 }

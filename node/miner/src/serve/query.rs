@@ -1,12 +1,11 @@
 //! Answering a PIR query.
 
-use super::{CATCH_UP, Server, take_turn};
-use crate::history::Files;
-use crate::state::{Seat, State, lock};
-use pir_dsn_pir::{AnswerError, Cover, Layout, QueryError, Source, multi, single};
+use super::scanners::Scanner;
+use super::{CATCH_UP, QUERY_MEMORY, Server, take_turn};
+use crate::state::Seat;
+use pir_dsn_pir::{AnswerError, Layout, QueryError, multi, single};
 use pir_dsn_wire::{Channel, Error, Query, Refusal, Reply, Scheme};
 use std::io::{self, BufWriter, Write};
-use std::sync::Arc;
 use tokio::sync::mpsc;
 use tokio::task::{block_in_place, spawn_blocking};
 
@@ -22,15 +21,17 @@ impl Server {
         if seat.store != header.store {
             return Err(Refusal::WrongStore.into());
         }
-        let _turn = take_turn(&self.queries).await?;
-        let rows = block_in_place(|| Rows::new(&self.state, &seat, &header))?;
+        let _turn = take_turn(&self.queries, 1).await?;
+        let scanner = block_in_place(|| self.scanners.get(&self.state, &seat, &header))?;
         drop(seat);
-        rows.wait_for_files().await?;
+        let layout = scanner.layout();
+        scanner.source().wait_for_files(layout.width()).await?;
 
-        let len = query_len(&rows.layout, header.scheme).map_err(|_| Refusal::BadQuery)?;
+        let (len, parsed_len) = lengths(layout, header.scheme).map_err(|_| Refusal::BadQuery)?;
+        let _memory = take_turn(&self.query_memory, QUERY_MEMORY.min(len + parsed_len)).await?;
         channel.reply(Ok(Reply::Ready)).await?;
         let body = channel.read(len).await?;
-        let query = block_in_place(|| Parsed::new(&rows.layout, header.scheme, &body));
+        let query = block_in_place(|| Parsed::new(layout, header.scheme, &body));
         let query = query.map_err(|_| Refusal::BadQuery)?;
         let Query { store, version, cover, scheme } = header;
         tracing::debug!(%store, %version, cover, ?scheme, query_bytes = len, "saw a query");
@@ -39,7 +40,7 @@ impl Server {
 
         // From here on a refusal would be read as part of the answer, so a failure just hangs up.
         let (pieces, mut scanned) = mpsc::channel(PIECES_AHEAD);
-        let scan = spawn_blocking(move || query.answer(&rows, Pieces(pieces)));
+        let scan = spawn_blocking(move || query.answer(&scanner, Pieces(pieces)));
         while let Some(piece) = scanned.recv().await {
             channel.write(&piece).await?;
         }
@@ -49,48 +50,6 @@ impl Server {
             Err(error) => tracing::error!(%error, "a scan failed"),
         }
         Ok(())
-    }
-}
-
-/// The store at one version and cover.
-struct Rows {
-    state: Arc<State>,
-    files: Files,
-    layout: Layout,
-}
-
-impl Rows {
-    fn new(state: &Arc<State>, seat: &Seat, header: &Query) -> Result<Self, Refusal> {
-        let files = lock(&seat.history).files_at(header.version).ok_or(Refusal::UnknownVersion)?;
-        let sizes: Vec<u64> = files.entries.iter().map(|entry| entry.size).collect();
-        let layout = Layout::new(&sizes, Cover(header.cover)).map_err(|_| Refusal::BadQuery)?;
-        Ok(Self { state: state.clone(), files, layout })
-    }
-
-    /// A member that missed an upload is still copying it, and must not answer without it.
-    async fn wait_for_files(&self) -> Result<(), Refusal> {
-        let blobs = &self.state.blobs;
-        let mut changes = blobs.changes();
-        let copied = async {
-            for entry in self.files.entries.iter().filter(|entry| entry.size <= self.layout.width())
-            {
-                while !blobs.holds(entry) {
-                    changes.changed().await.ok()?;
-                }
-            }
-            Some(())
-        };
-        // A miner on its own has no one to copy from.
-        let alone = self.state.seat().is_none_or(|seat| seat.members.len() == 1);
-        let patience = if alone { std::time::Duration::ZERO } else { CATCH_UP };
-        tokio::time::timeout(patience, copied).await.ok().flatten().ok_or(Refusal::MissingFile)
-    }
-}
-
-impl Source for Rows {
-    fn read<'a>(&'a self, file: usize, offset: u64, scratch: &'a mut [u8]) -> io::Result<&'a [u8]> {
-        self.state.blobs.read_at(self.files.entries[file].fid, offset, scratch)?;
-        Ok(scratch)
     }
 }
 
@@ -109,20 +68,24 @@ impl Parsed {
         }
     }
 
-    fn answer(&self, rows: &Rows, pieces: Pieces) -> Result<(), AnswerError> {
+    fn answer(&self, scanner: &Scanner, pieces: Pieces) -> Result<(), AnswerError> {
         let mut out = BufWriter::with_capacity(PIECE_LEN, pieces);
         match self {
-            Self::Single(query) => query.answer(&rows.layout, rows, &mut out)?,
-            Self::Multi(query) => query.answer(&rows.layout, rows, &mut out)?,
+            Self::Single(query) => scanner.answer_single(query, &mut out)?,
+            Self::Multi(query) => scanner.answer_multi(query, &mut out)?,
         }
         out.flush().map_err(AnswerError::Write)
     }
 }
 
-fn query_len(layout: &Layout, scheme: Scheme) -> Result<usize, QueryError> {
+/// The bytes of a query as it arrives, and once it is parsed.
+fn lengths(layout: &Layout, scheme: Scheme) -> Result<(usize, usize), QueryError> {
     match scheme {
-        Scheme::Single => single::query_len(layout),
-        Scheme::Multi { stripes } => Ok(multi::query_len(layout, multi::Stripes::new(stripes)?)),
+        Scheme::Single => Ok((single::query_len(layout)?, single::query_memory(layout)?)),
+        Scheme::Multi { stripes } => {
+            let len = multi::query_len(layout, multi::Stripes::new(stripes)?);
+            Ok((len, len))
+        }
     }
 }
 

@@ -25,7 +25,7 @@ impl Server {
             return Err(Refusal::WrongStore.into());
         }
         if !blobs.holds(&entry) {
-            let _turn = take_turn(&self.uploads).await?;
+            let _turn = take_turn(&self.uploads, 1).await?;
             if entry.size > blobs.room() {
                 return Err(Refusal::NoRoom.into());
             }
