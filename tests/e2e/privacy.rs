@@ -1,14 +1,25 @@
 //! What miners and nodes receive when files of very different sizes are fetched.
 
-use crate::harness::{MinerTap, Network, NodeTap, eventually};
+use crate::harness::{MinerTap, Network, NodeTap};
 use codec::DecodeAll;
 use pir_dsn_types::PeerKey;
 use pir_dsn_wire::Request;
 use serde_json::Value;
 use std::collections::BTreeSet;
 
-/// Past so many blocks a new light client always starts by warp sync.
-const WARP_DISTANCE: u32 = 40;
+/// What a light client reads to start following the chain. Which of these it needs depends on
+/// whether warp sync or plain sync wins their race, before any file is looked for.
+const START_UP: [&str; 9] = [
+    "",
+    ":cod",
+    ":code",
+    ":heappages",
+    "BabeApi_configuration",
+    "BabeApi_current_epoch",
+    "BabeApi_next_epoch",
+    "GrandpaApi_current_set_id",
+    "GrandpaApi_grandpa_authorities",
+];
 
 #[test]
 fn miners_and_nodes_receive_the_same_for_a_tiny_and_a_large_file_but_for_random_bytes() {
@@ -18,7 +29,6 @@ fn miners_and_nodes_receive_the_same_for_a_tiny_and_a_large_file_but_for_random_
     let files = network.alice().put("file", &sizes, &["--store", "1", "--store", "2"]);
     let miners = [network.miners(1).remove(0), network.miners(2).remove(2)];
     let taps = miners.map(|miner| MinerTap::install(&network, &miner));
-    eventually("the chain is long", || network.block().number() > WARP_DISTANCE);
 
     for (tap, mode) in taps.iter().zip(["single", "multi"]) {
         let [tiny, large, again] = [0, 1, 1].map(|at| observe(&network, tap, &files[at], mode));
@@ -40,7 +50,7 @@ struct Observed {
     request: Request,
     query: Vec<u8>,
     answer_len: usize,
-    /// Every storage key and runtime call that the node was asked to prove.
+    /// Every storage key and runtime call that the node was asked to prove, but for [`START_UP`].
     state_reads: BTreeSet<Vec<u8>>,
 }
 
@@ -69,6 +79,7 @@ fn observe(network: &Network, miner: &MinerTap, file: &Value, mode: &str) -> Obs
             other => panic!("the client used {other}"),
         }
     }
+    state_reads.retain(|read| START_UP.iter().all(|known| known.as_bytes() != read));
     let request = Request::decode_all(&mut request).unwrap();
     Observed {
         peer: seen.peer,

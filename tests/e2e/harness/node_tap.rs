@@ -73,6 +73,8 @@ async fn start(
         let streams = control.accept(protocol.clone()).unwrap();
         streams.map(move |(peer, stream)| (name, protocol.clone(), peer, stream))
     }));
+    // A light client hangs up on a peer that does not echo its pings.
+    let mut pings = control.accept(StreamProtocol::new("/ipfs/ping/1.0.0")).unwrap();
     swarm.listen_on("/ip4/127.0.0.1/tcp/0".parse().unwrap()).unwrap();
     let SwarmEvent::NewListenAddr { address, .. } = swarm.select_next_some().await else {
         panic!("the relay cannot listen")
@@ -89,6 +91,10 @@ async fn start(
                     if let SwarmEvent::IncomingConnection { .. } = event {
                         swarm.dial(node.clone()).ok();
                     }
+                }
+                Some((_, stream)) = pings.next() => {
+                    let (from, to) = tokio::io::split(stream.compat());
+                    tokio::spawn(pump(from, to, Meddling::Nothing, |_| ()));
                 }
                 Some((name, protocol, peer, stream)) = incoming.next() => {
                     let from_client = peer != node_id;
