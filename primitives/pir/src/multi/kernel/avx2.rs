@@ -11,7 +11,7 @@ use super::{
 use crate::multi::field;
 
 /// For each factor, its products with every low half of a byte, then with every high half.
-static PRODUCTS: [[[u8; 16]; 2]; 256] = {
+pub static PRODUCTS: [[[u8; 16]; 2]; 256] = {
     let mut table = [[[0; 16]; 2]; 256];
     let mut index = 0;
     while index < 256 * 16 {

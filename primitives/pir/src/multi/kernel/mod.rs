@@ -3,6 +3,8 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(target_arch = "x86_64")]
 mod gfni;
 mod portable;
 #[cfg(target_arch = "x86_64")]
@@ -34,6 +36,8 @@ impl Kernel {
         let kernels = [
             #[cfg(target_arch = "x86_64")]
             gfni::detect(),
+            #[cfg(target_arch = "x86_64")]
+            avx512::detect(),
             #[cfg(target_arch = "x86_64")]
             avx2::detect(),
             Some(portable::KERNEL),
