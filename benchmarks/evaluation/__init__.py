@@ -1,0 +1,1 @@
+"""The paper's evaluation, on real processes of one machine. `scripts/evaluate` runs it."""

@@ -1,0 +1,17 @@
+"""Runs one experiment, and prints a JSON object for each measurement."""
+
+import json
+import sys
+
+from . import frozen, growth, link, load, memory
+
+EXPERIMENTS = {
+    "frozen": frozen.measure,
+    "growth": growth.measure,
+    "link": link.measure,
+    "load": load.measure,
+    "memory": memory.measure,
+}
+
+for row in EXPERIMENTS[sys.argv[1]]():
+    print(json.dumps(row), flush=True)

@@ -1,0 +1,52 @@
+"""The peak resident memory of miners and client, over uploads and retrievals."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from .network import MODES, Network, network
+from .user import FILE_BYTES, Row
+
+WORKLOADS = [(300, FILE_BYTES), (3000, FILE_BYTES), (2, 1_000_000_000)]
+BYTES_AT_ONCE = 750_000_000
+GETS_AT_ONCE = 4
+
+
+def measure() -> Iterator[Row]:
+    for files, size in WORKLOADS:
+        with network(in_memory=True) as net:
+            for store, mode in MODES.items():
+                yield {"mode": mode, "files": files, "size": size} | peaks(net, store, files, size)
+
+
+def peaks(net: Network, store: int, files: int, size: int) -> Row:
+    user, put_peak = net.users[0], 0
+    at_once = max(1, BYTES_AT_ONCE // size)
+    for done in range(0, files, at_once):
+        paths = [user.new_file(size, sparse=True) for _ in range(min(at_once, files - done))]
+        # Only public files stay mostly zeros, so the first alone takes the encrypted path.
+        put = user.put(paths, [store], *(["--public"] if done else []))
+        put_peak = max(put_peak, put.peak_bytes)
+        net.share_copies(put.lines)
+        if done:
+            for file in put.lines:
+                hollow(net, file)
+        else:
+            wanted = put.lines[0]
+
+    alone = user.get(wanted, store)
+    with ThreadPoolExecutor(GETS_AT_ONCE) as pool:
+        crowd = list(pool.map(partial(user.get, wanted), [store] * GETS_AT_ONCE * (size < 1e8)))
+    return {
+        "miner": max(miner.peak_bytes() for miner in net.members(store)),
+        "put": put_peak,
+        "get": max(run.peak_bytes for run in [alone, *crowd]),
+    }
+
+
+def hollow(net: Network, file: Row) -> None:
+    """Frees the zeros of a sparse file's copies, so that a store can be larger than the machine."""
+    for copy in net.copies(file):
+        os.truncate(copy, 16)
+        os.truncate(copy, file["size"])

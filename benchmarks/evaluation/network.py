@@ -1,0 +1,132 @@
+"""A local network: `pir-dsn dev`, and any number of further subnets."""
+
+import json
+import os
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from .user import Row, User
+
+SINGLE, SUBNET = 1, 2
+MODES = {SINGLE: "one miner", SUBNET: "subnet"}
+MEMBERS = 4
+
+
+@dataclass(frozen=True)
+class Miner:
+    store: int
+    pid: int
+    folder: Path
+
+    def peak_bytes(self) -> int:
+        status = Path(f"/proc/{self.pid}/status").read_text()
+        return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024
+
+
+class Network:
+    """Store 1 has one miner, and stores 2 and up are subnets. Each subnet has a user."""
+
+    def __init__(self, stack: ExitStack, folder: Path, subnets: int) -> None:
+        self.stack, self.folder = stack, folder
+        users = [f"//User//{n}" for n in range(subnets)]
+        teams = [[f"//Subnet//{n}//{seat}" for seat in range(MEMBERS)] for n in range(1, subnets)]
+        write_spec(folder, users + [key for team in teams for key in team])
+
+        dev = json.loads(self.spawn("pir-dsn", "dev", "--json", "--home", folder)[1])
+        self.rpc: str = dev["rpc"]
+        self.miners = [Miner(it["store"], it["pid"], Path(it["dir"])) for it in dev["miners"]]
+        with ThreadPoolExecutor(8) as pool:
+            self.miners += [miner for team in pool.map(self.add_subnet, teams) for miner in team]
+        spec = Path(dev["chain_spec"])
+        self.users = [User(folder / f"user-{n}", spec, key) for n, key in enumerate(users)]
+
+    def members(self, store: int) -> list[Miner]:
+        return [miner for miner in self.miners if miner.store == store]
+
+    def fill(self, files: int, stores: Sequence[int]) -> list[Row]:
+        """Puts so many new files of the paper's size into each of `stores`."""
+        user, stored = self.users[0], []
+        at_once = max(1, 50 // len(stores))
+        for done in range(0, files, at_once):
+            paths = [user.new_file() for _ in range(min(at_once, files - done))]
+            batch = user.put(paths, stores).lines
+            self.share_copies(batch)
+            stored += batch
+        return stored
+
+    def share_copies(self, stored: Sequence[Row]) -> None:
+        """Links the miners' copies, so that one machine can cache what each would have its own
+        machine for."""
+        for file in stored:
+            first, *others = self.copies(file)
+            for copy in others:
+                os.link(first, self.folder / "link")
+                os.replace(self.folder / "link", copy)
+
+    def copies(self, file: Row) -> list[Path]:
+        paths = (miner.folder / "blobs" / file["fid"] for miner in self.miners)
+        return [path for path in paths if path.exists()]
+
+    def add_subnet(self, keys: list[str]) -> list[Miner]:
+        def start(key: str) -> tuple[int, Path]:
+            folder = Path(tempfile.mkdtemp(prefix="miner-", dir=self.folder))
+            run = [*miner(key), "run", "--listen", "/ip4/127.0.0.1/tcp/0"]
+            return self.spawn(*run, "--dir", folder)[0], folder
+
+        def miner(key: str) -> list[str]:
+            return ["pir-dsn-miner", "--rpc", self.rpc, "--key", key]
+
+        with ThreadPoolExecutor(MEMBERS) as pool:
+            started = list(pool.map(start, keys))
+            status = output(*miner(keys[0]), "form", *map(account, keys[1:]))
+            store = re.findall(r"store\s+(\d+)", status)[0]
+            list(pool.map(lambda key: output(*miner(key), "join", store), keys[1:]))
+        return [Miner(int(store), pid, folder) for pid, folder in started]
+
+    def spawn(self, *command: str | Path) -> tuple[int, bytes]:
+        """Starts a process that lives as long as the network, and waits for its first line."""
+        with (self.folder / "processes.log").open("ab") as log:
+            process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log)
+        self.stack.enter_context(process)
+        self.stack.callback(process.terminate)
+        line = process.stdout.readline() if process.stdout else b""
+        if not line:
+            raise RuntimeError((self.folder / "processes.log").read_text()[-2000:])
+        return process.pid, line
+
+
+@contextmanager
+def network(subnets: int = 1, in_memory: bool = False) -> Iterator[Network]:
+    """Runs a network in a temporary folder, on disk or on a tmpfs."""
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        if in_memory:
+            output("mount", "-t", "tmpfs", "tmpfs", folder)
+            stack.callback(output, "umount", "--lazy", folder)
+        yield Network(stack, folder, subnets)
+
+
+def write_spec(home: Path, keys: list[str]) -> None:
+    """Gives `dev` a chain in which these keys have funds too."""
+    spec = json.loads(output("pir-dsn-node", "export-chain-spec", "--chain", "dev"))
+    balances = spec["genesis"]["runtimeGenesis"]["patch"]["balances"]["balances"]
+    balances += [[account(key), balances[0][1]] for key in keys]
+    (home / "plain.json").write_text(json.dumps(spec))
+    (home / "dev").mkdir()
+    raw = output("pir-dsn-node", "export-chain-spec", "--raw", "--chain", home / "plain.json")
+    (home / "dev" / "chain.json").write_text(raw)
+
+
+def account(key: str) -> str:
+    with tempfile.TemporaryDirectory() as home:
+        return output("pir-dsn", "key", "show", "--home", home, "--key", key).strip()
+
+
+def output(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
