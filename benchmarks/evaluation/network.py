@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -40,6 +41,7 @@ class Network:
 
         dev = json.loads(self.spawn("pir-dsn", "dev", "--json", "--home", folder)[1])
         self.rpc: str = dev["rpc"]
+        self.validator: int = dev["validators"][0]["pid"]
         self.miners = [Miner(it["store"], it["pid"], Path(it["dir"])) for it in dev["miners"]]
         with ThreadPoolExecutor(8) as pool:
             self.miners += [miner for team in pool.map(self.add_subnet, teams) for miner in team]
@@ -48,6 +50,16 @@ class Network:
 
     def members(self, store: int) -> list[Miner]:
         return [miner for miner in self.miners if miner.store == store]
+
+    @contextmanager
+    def cores_used(self) -> Iterator[Row]:
+        """Gives a row that, once left, has the average load of the node and of all miners."""
+        groups = {"node_cores": [self.validator], "miner_cores": [it.pid for it in self.miners]}
+        row = {name: -sum(map(cpu_seconds, pids)) for name, pids in groups.items()}
+        start = time.monotonic()
+        yield row
+        for name, pids in groups.items():
+            row[name] = (row[name] + sum(map(cpu_seconds, pids))) / (time.monotonic() - start)
 
     def fill(self, files: int, stores: Sequence[int]) -> list[Row]:
         """Puts so many new files of the paper's size into each of `stores`."""
@@ -121,6 +133,11 @@ def write_spec(home: Path, keys: list[str]) -> None:
     (home / "dev").mkdir()
     raw = output("pir-dsn-node", "export-chain-spec", "--raw", "--chain", home / "plain.json")
     (home / "dev" / "chain.json").write_text(raw)
+
+
+def cpu_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def account(key: str) -> str:

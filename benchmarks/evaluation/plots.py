@@ -53,6 +53,7 @@ def scaling(rows: list[Row], panels: list[Axes]) -> None:
 
 
 def load(rows: list[Row], panels: list[Axes]) -> None:
+    rows = [row for row in rows if "rate" in row]
     figures = [
         ("throughput", "throughput", "operations a second"),
         ("median", "latency", "seconds"),
