@@ -1,6 +1,6 @@
 //! Raw reads of one finalized block's state.
 
-use crate::chain::{Head, ask};
+use crate::chain::Head;
 use crate::metadata::{Item, storage_key};
 use crate::{Chain, Error};
 use codec::Decode;
@@ -73,9 +73,9 @@ impl Block {
     /// only one, and keys beyond the free slots then seem to have no value.
     async fn fetch(&self, keys: &[Vec<u8>]) -> Result<HashMap<Vec<u8>, Option<Bytes>>, Error> {
         let keys: Vec<Bytes> = keys.iter().cloned().map(Bytes).collect();
-        let params = rpc_params![keys, self.head.1.hash()];
+        let (Chain { rpc, reads, .. }, hash) = (&self.chain, self.head.1.hash());
         let sets: Vec<StorageChangeSet<H256>> =
-            ask(self.chain.rpc.request("state_queryStorageAt", params)).await?;
+            reads.run(|| rpc.request("state_queryStorageAt", rpc_params![&keys, hash])).await?;
         Ok(sets
             .into_iter()
             .flat_map(|set| set.changes)
@@ -93,12 +93,11 @@ impl Block {
     ) -> Result<Vec<(K, T)>, Error> {
         let prefix = storage_key(item, prefix);
         let skip = prefix.len() + hash_len;
-        let found: Vec<StorageResponse> = ask(async {
-            let backend = &self.chain.backend;
-            let found = backend.storage_fetch_descendant_values(prefix, self.head.1.hash()).await?;
-            found.try_collect().await
-        })
-        .await?;
+        let (Chain { backend, reads, .. }, hash) = (&self.chain, self.head.1.hash());
+        let read = || async {
+            backend.storage_fetch_descendant_values(prefix.clone(), hash).await?.try_collect().await
+        };
+        let found: Vec<StorageResponse> = reads.run(read).await?;
         found
             .iter()
             .map(|StorageResponse { key, value }| {

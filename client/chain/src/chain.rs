@@ -2,6 +2,7 @@
 
 use crate::light::LightClient;
 use crate::metadata::{METADATA, spec_version};
+use crate::reads::{NODE_TIMEOUT, Reads, ask};
 use crate::{Block, Error};
 use futures::StreamExt;
 use pir_dsn_types::{BlockNumber, ChainId};
@@ -18,9 +19,6 @@ use tokio_util::task::AbortOnDropHandle;
 /// How long to look for a first node.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 
-/// How long to wait for an answer from a node, or for the next finalized block.
-pub(crate) const NODE_TIMEOUT: Duration = Duration::from_secs(45);
-
 const POLL: Duration = Duration::from_millis(25);
 
 /// A finalized block that the backend keeps readable while this lives.
@@ -30,6 +28,7 @@ pub(crate) type Head = (BlockNumber, BlockRef<H256>);
 #[derive(Clone)]
 pub struct Chain {
     pub(crate) rpc: RpcClient,
+    pub(crate) reads: Reads,
     pub(crate) backend: Arc<dyn Backend<SubstrateConfig>>,
     pub(crate) client: OnlineClient<SubstrateConfig>,
     head: watch::Receiver<Option<Head>>,
@@ -48,7 +47,7 @@ impl Chain {
             .map_err(|_| Error::Unreachable("no boot node of the chain spec answers".into()))??;
         let (backend, driver) = ChainHeadBackend::builder().build(rpc.clone());
         let driver = AbortOnDropHandle::new(tokio::spawn(driver.for_each(|_| async {})));
-        let chain = Self::over(rpc, Arc::new(backend), vec![driver]).await?;
+        let chain = Self::over(rpc, Reads::retried(), Arc::new(backend), vec![driver]).await?;
         chain.finalized_from(tip).await?;
         Ok(chain)
     }
@@ -60,11 +59,12 @@ impl Chain {
             .map_err(|_| Error::Unreachable(format!("{url} does not answer")))?
             .map_err(|error| Error::Unreachable(format!("{url}: {error}")))?;
         let backend = LegacyBackend::builder().storage_page_size(512).build(rpc.clone());
-        Self::over(rpc, Arc::new(backend), Vec::new()).await
+        Self::over(rpc, Reads::tried_once(), Arc::new(backend), Vec::new()).await
     }
 
     async fn over<B: Backend<SubstrateConfig>>(
         rpc: RpcClient,
+        reads: Reads,
         backend: Arc<B>,
         mut tasks: Vec<AbortOnDropHandle<()>>,
     ) -> Result<Self, Error> {
@@ -74,7 +74,7 @@ impl Chain {
         let client = ask(OnlineClient::from_backend_with_config(config, backend.clone())).await?;
         let (heads, head) = watch::channel(None);
         tasks.push(AbortOnDropHandle::new(tokio::spawn(follow(backend.clone(), heads))));
-        Ok(Self { rpc, backend, client, head, _tasks: Arc::new(tasks) })
+        Ok(Self { rpc, reads, backend, client, head, _tasks: Arc::new(tasks) })
     }
 
     /// The genesis hash.
@@ -108,13 +108,6 @@ impl Chain {
         let hash = hash.ok_or_else(|| Error::Node(format!("it has no block {number}")))?;
         Ok(Block::new(self.clone(), (number, hash)))
     }
-}
-
-/// Waits for a node's answer, but not for ever.
-pub(crate) async fn ask<T, E: std::fmt::Display>(
-    request: impl Future<Output = Result<T, E>>,
-) -> Result<T, Error> {
-    timeout(NODE_TIMEOUT, request).await.map_err(|_| Error::node("no answer"))?.map_err(Error::node)
 }
 
 /// The lowest best block among the first peers: the highest could be a lie that we wait for in vain.

@@ -17,6 +17,7 @@ mod error;
 mod key;
 mod light;
 mod metadata;
+mod reads;
 mod state;
 mod submit;
 

@@ -1,6 +1,6 @@
 //! Sending a transaction and seeing it through.
 
-use crate::chain::{NODE_TIMEOUT, ask};
+use crate::reads::ask;
 use crate::{Block, Call, Chain, Error, Key};
 use pir_dsn_types::BlockNumber;
 use subxt::config::DefaultExtrinsicParamsBuilder;
@@ -77,12 +77,13 @@ impl Chain {
         let header = ask(self.backend.block_header(included.block_hash())).await?;
         let number = header.and_then(|header| header.number.try_into().ok());
         let block = self.finalized_from(number.ok_or(Error::Undecodable("a header"))?).await?;
-        match tokio::time::timeout(NODE_TIMEOUT, included.wait_for_success()).await {
-            Ok(Ok(_)) => Ok(block),
-            Ok(Err(TransactionEventsError::ExtrinsicFailed(error))) => Err(refusal(&error)),
-            Ok(Err(error)) => Err(Error::node(error)),
-            Err(_) => Err(Error::node("no answer")),
-        }
+        let verdict = || async {
+            match included.wait_for_success().await {
+                Err(TransactionEventsError::ExtrinsicFailed(error)) => Ok(Err(refusal(&error))),
+                other => other.map(|_events| Ok(())),
+            }
+        };
+        self.reads.run(verdict).await?.map(|()| block)
     }
 
     /// Tells a transaction that lost its nonce to another from one that is bad in itself.
