@@ -41,6 +41,8 @@ pub async fn start(home: &Home, count: u8, children: &mut Children) -> anyhow::R
             .arg(children.folder(&child))
             .args([&format!("--{name}"), "--node-key", &format!("{n:02x}").repeat(32)])
             .args(["--listen-addr", &listen(p2p), "--rpc-port", &rpc.to_string()])
+            // Any number of further miners may share this node, and the default allows 100.
+            .args(["--rpc-max-connections", "1000"])
             .args(["--no-mdns", "--no-telemetry", "--no-prometheus"]);
         pids.push(children.spawn(&child, &mut command)?.0);
     }
