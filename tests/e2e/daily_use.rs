@@ -2,7 +2,7 @@
 
 use crate::harness::{Network, eventually, noise};
 use rustix::process::Signal;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
@@ -13,7 +13,10 @@ fn files_of_any_size_are_stored_listed_fetched_and_removed() {
     // Nothing, one byte, and one byte past a PIR block, an encrypted chunk and a transfer piece.
     let public = alice.put("public", &[0, 1, 4097, 262_145], &["--public"]);
     let private = alice.put("private", &[0, 65_537, 3_000_000], &[]);
-    let files = [&public[..], &private[..]].concat();
+    // The files of one command get their indexes in the order in which their bytes arrive.
+    let index = |file: &Value| file["stores"][0]["index"].as_u64().unwrap() as usize;
+    let mut files = [&public[..], &private[..]].concat();
+    files.sort_by_key(index);
 
     for (index, file) in (1..).zip(&files) {
         assert_eq!(file["stores"], json!([{ "store": 1, "index": index }]));
@@ -51,8 +54,8 @@ fn files_of_any_size_are_stored_listed_fetched_and_removed() {
     alice.json(&["rm", "public-1", private[1]["link"].as_str().unwrap()]);
     bob.try_get(&public[1], &[]).fails(3, "may have been removed");
     let late = alice.put("late", &[100], &[]).remove(0);
-    expected[1].1 = late["fid"].clone();
-    expected.remove(5);
+    expected[index(&public[1]) - 1].1 = late["fid"].clone();
+    expected.remove(index(&private[1]) - 1);
     assert_eq!(bob.catalogue("1"), expected);
 
     network.stop(Signal::INT);

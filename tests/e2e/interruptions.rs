@@ -62,7 +62,7 @@ fn a_miner_that_crashed_has_everything_and_answers_what_came_meanwhile() {
         });
         let _miner = miner.revive(&network);
         removal.join().unwrap();
-        assert_eq!(alice.put("new", &[10], &[])[0]["stores"][0]["index"], 2);
+        assert_eq!(alice.put("new", &[10], &[])[0]["stores"], files[1]["stores"]);
         alice.get(&files[0], &[]);
         alice.get(&files[2], &[]);
     });
