@@ -26,7 +26,7 @@ def main(results: Path, plots: Path) -> None:
 def growth(rows: list[Row], panels: list[Axes]) -> None:
     for axes, command in zip(panels, ["put", "rm", "get"], strict=True):
         lines(axes, rows, "mode", "files", command)
-        axes.set(title=command, xlabel="files of 7.5 MB", ylabel="seconds", ylim=(0, None))
+        axes.set(title=command, xlabel="files of 7.5 MB", ylabel="seconds")
 
 
 def proof(rows: list[Row], panels: list[Axes]) -> None:
@@ -34,7 +34,7 @@ def proof(rows: list[Row], panels: list[Axes]) -> None:
     micros = [row | {"kind": kind, "time": row[kind] * 1e6} for kind in kinds for row in rows]
     lines(panels[0], micros, "kind", "files", "time")
     panels[0].set_xscale("log", base=2)
-    panels[0].set(title="proof check", xlabel="files", ylabel="microseconds", ylim=(0, None))
+    panels[0].set(title="proof check", xlabel="files", ylabel="microseconds")
 
 
 def scaling(rows: list[Row], panels: list[Axes]) -> None:
@@ -50,6 +50,7 @@ def scaling(rows: list[Row], panels: list[Axes]) -> None:
     panels[1].set(title="traffic of one retrieval", xlabel="files of 1 KiB", ylabel="KiB")
     for axes in panels:
         axes.set(xscale="log", yscale="log")
+        axes.autoscale()
 
 
 def load(rows: list[Row], panels: list[Axes]) -> None:
@@ -60,7 +61,7 @@ def load(rows: list[Row], panels: list[Axes]) -> None:
     ]
     for axes, (figure, title, unit) in zip(panels, figures, strict=True):
         lines(axes, rows, "operation", "rate", figure)
-        axes.set(title=title, xlabel="operations started a second", ylabel=unit, ylim=(0, None))
+        axes.set(title=title, xlabel="operations started a second", ylabel=unit)
         axes.set_xticks(sorted({row["rate"] for row in rows}))
 
 
@@ -69,6 +70,7 @@ def lines(axes: Axes, rows: list[Row], series: str, x: str, y: str) -> None:
     for name, marker in zip(dict.fromkeys(row[series] for row in rows), "os^", strict=False):
         own = [row for row in rows if row[series] == name]
         axes.plot([row[x] for row in own], [row[y] for row in own], marker=marker, label=name)
+    axes.set_ylim(0, 1.15 * max(row[y] for row in rows))
     axes.grid(alpha=0.3)
     axes.legend()
 
