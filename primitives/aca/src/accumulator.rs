@@ -58,10 +58,7 @@ impl Accumulator {
             None => {}
         }
 
-        let larger_trees = self.roots.iter().enumerate().skip(height + 1);
-        let siblings = proof.path.iter().enumerate();
-        let left_siblings = siblings.filter(|(height, _)| is_right_child(position, *height));
-        if !larger_trees.chain(left_siblings).all(|(height, node)| node.is_full(height)) {
+        if !self.left_of(position, &proof.path).all(|(height, node)| node.is_full(height)) {
             return Err(Error::NotLowestFreeIndex);
         }
         if proof.root != Node::leaf::<H>(Some(entry)).climb::<H>(position, &proof.path) {
@@ -106,6 +103,25 @@ impl Accumulator {
         }) && rest.iter().all(Option::is_none)
     }
 
+    /// Checks that `entry` is at `index`, where `path` holds its siblings. Returns where the file
+    /// would start if the store's files were laid end to end by index.
+    pub fn bytes_before<H: Hasher>(
+        &self,
+        index: Index,
+        entry: &Entry,
+        path: &[Node],
+    ) -> Result<u64, Error> {
+        let (position, height) = self.locate(index).ok_or(Error::IndexOutOfRange)?;
+        let root = self.roots.get(height).ok_or(Error::IndexOutOfRange)?;
+        if path.len() != height {
+            return Err(Error::BadPath);
+        }
+        if *root != Node::leaf::<H>(Some(entry)).climb::<H>(position, path) {
+            return Err(Error::FileNotAtIndex);
+        }
+        Ok(self.left_of(position, path).fold(0, |sum, (_, node)| sum.saturating_add(node.bytes)))
+    }
+
     /// The position of `index` and the height of its tree. The index just past the last leaf
     /// belongs to the tree that joining would make.
     pub(crate) fn locate(&self, index: Index) -> Option<(u32, usize)> {
@@ -115,6 +131,17 @@ impl Accumulator {
             leaves_from_here => leaves_from_here.ilog2() as usize,
         };
         (height < MAX_TREES).then_some((position, height))
+    }
+
+    /// The subtrees, with their heights, that cover all leaves before the one with this path.
+    fn left_of<'a>(
+        &'a self,
+        position: u32,
+        path: &'a [Node],
+    ) -> impl Iterator<Item = (usize, &'a Node)> {
+        let larger_trees = self.roots.iter().enumerate().skip(path.len() + 1);
+        let siblings = path.iter().enumerate();
+        larger_trees.chain(siblings.filter(move |(height, _)| is_right_child(position, *height)))
     }
 
     fn check_subject(&self, entry: &Entry, proof: &Proof) -> Result<(), Error> {

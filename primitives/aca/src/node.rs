@@ -48,7 +48,8 @@ impl Node {
     /// A subtree of any height that holds no file.
     pub const EMPTY: Self = Self { hash: [0; 32], files: 0, bytes: 0 };
 
-    pub(crate) fn leaf<H: Hasher>(entry: Option<&Entry>) -> Self {
+    /// The leaf that holds `entry`, or a vacant one.
+    pub fn leaf<H: Hasher>(entry: Option<&Entry>) -> Self {
         entry.map_or(Self::EMPTY, |entry| Self {
             hash: (Domain::Leaf, entry).using_encoded(H::hash),
             files: 1,
@@ -68,7 +69,7 @@ impl Node {
     }
 
     /// The root above this leaf, which lies at `position` and has the siblings `path`.
-    pub(crate) fn climb<H: Hasher>(self, position: u32, path: &[Self]) -> Self {
+    pub fn climb<H: Hasher>(self, position: u32, path: &[Self]) -> Self {
         path.iter().enumerate().fold(self, |node, (height, sibling)| {
             if is_right_child(position, height) {
                 Self::parent::<H>(sibling, &node)
@@ -85,5 +86,5 @@ impl Node {
 
 /// Whether the ancestor at `height` of the leaf at `position` has its sibling on the left.
 pub(crate) fn is_right_child(position: u32, height: usize) -> bool {
-    (position >> height) & 1 == 1
+    u32::try_from(height).ok().and_then(|by| position.checked_shr(by)).is_some_and(|it| it & 1 == 1)
 }

@@ -45,6 +45,19 @@ impl Prover {
         Draft { base: self, changed: HashMap::new(), accumulator: accumulator.clone() }
     }
 
+    /// With the files laid end to end by index: the one in which byte `offset` falls, and the
+    /// byte's offset in that file.
+    pub fn find_byte(&self, mut offset: u64) -> Option<(Index, u64)> {
+        let mut position = 0;
+        for height in (0..MAX_TREES).rev() {
+            if let Some(rest) = offset.checked_sub(self.node(height, position >> height).bytes) {
+                offset = rest;
+                position += 1 << height;
+            }
+        }
+        (offset < self.node(0, position).bytes).then_some((Index(position as u32 + 1), offset))
+    }
+
     fn node(&self, height: usize, at: usize) -> Node {
         self.levels[height].get(at).copied().unwrap_or(Node::EMPTY)
     }

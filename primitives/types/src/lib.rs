@@ -4,6 +4,9 @@
 //! [`Batch`], sign a [`Ballot`] for it, and hand it to the chain with a [`Certificate`]. The chain
 //! then updates the store's [`catalogue`] and the owner's [`Holding`].
 //!
+//! The owner pays a [`Quote`] into [`Escrow`]. A member earns its part of that for each period in
+//! which it proves [`possession`] of the store's files. A retrieval is paid in [`tokens`].
+//!
 //! All of it is SCALE-encoded. The version of these encodings is that of the pallet storage or the
 //! protocol that carries them.
 
@@ -15,12 +18,18 @@ mod batch;
 pub mod catalogue;
 mod certificate;
 mod ids;
+mod miner;
+pub mod possession;
+mod price;
 mod request;
 mod store;
+pub mod tokens;
 
 pub use batch::{Answer, Batch, Effect, Listing, MAX_ANSWERS, Outcome};
 pub use certificate::{Ballot, Certificate, CertificateError, Signature, Step};
 pub use ids::{BlockNumber, ChainId, Epoch, PeerKey, RequestId, StoreId, Version};
+pub use miner::{Offer, Phase, Record};
 pub use pir_dsn_aca::{Entry, Fid, Index};
+pub use price::{Balance, DAY, Escrow, GIB, Lease, Quote};
 pub use request::{Action, Holding, Request, Status};
 pub use store::{MAX_ADDRESS_LEN, MAX_MEMBERS, Quorum, possession_message};

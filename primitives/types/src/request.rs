@@ -1,6 +1,6 @@
 //! What an owner asks of a store, and what the owner has there.
 
-use crate::{BlockNumber, Entry, RequestId};
+use crate::{BlockNumber, Entry, Escrow, RequestId};
 use codec::{Decode, Encode, MaxEncodedLen};
 use scale_info::TypeInfo;
 
@@ -12,7 +12,7 @@ pub enum Action {
         /// For how many blocks, from the batch that accepts it.
         term: BlockNumber,
     },
-    /// Stop keeping it for the owner.
+    /// Stop keeping it for the owner, who has asked for that or whose term has ended.
     Delete,
 }
 
@@ -38,6 +38,8 @@ pub struct Holding {
     pub expires: BlockNumber,
     /// Whether a request about it is open.
     pub status: Status,
+    /// What the owner has put down for it.
+    pub escrow: Escrow,
 }
 
 /// Where a [`Holding`] is in its life. A declined upload or an answered deletion ends it.

@@ -1,0 +1,4 @@
+//! The rules that the chain shares with miners and clients.
+
+mod possession;
+mod prices;
