@@ -1,6 +1,6 @@
 //! What nodes, light clients and wallets can call in the runtime.
 
-use crate::config::consensus::{EPOCH_CONFIG, EPOCH_SLOTS};
+use crate::config::consensus::{EPOCH_CONFIG, EpochSlots};
 use crate::{
     AccountId, Babe, Balance, Block, Executive, Grandpa, InherentDataExt, Nonce, Runtime,
     RuntimeGenesisConfig, SessionKeys, System, TransactionPayment, VERSION, genesis,
@@ -94,7 +94,7 @@ sp_api::impl_runtime_apis! {
             let config = Babe::epoch_config().unwrap_or(EPOCH_CONFIG);
             babe::BabeConfiguration {
                 slot_duration: Babe::slot_duration(),
-                epoch_length: EPOCH_SLOTS,
+                epoch_length: EpochSlots::get(),
                 c: config.c,
                 authorities: Babe::authorities().into_inner(),
                 randomness: Babe::randomness(),
@@ -195,6 +195,22 @@ sp_api::impl_runtime_apis! {
 
         fn query_length_to_fee(length: u32) -> Balance {
             TransactionPayment::length_to_fee(length)
+        }
+    }
+
+    #[cfg(feature = "runtime-benchmarks")]
+    impl frame_benchmarking::Benchmark<Block> for Runtime {
+        fn benchmark_metadata(
+            extra: bool,
+        ) -> (Vec<frame_benchmarking::BenchmarkList>, Vec<frame_support::traits::StorageInfo>) {
+            // Storage sizes serve only to weigh the proofs of a parachain.
+            (crate::benchmarks::list(extra), Vec::new())
+        }
+
+        fn dispatch_benchmark(
+            config: frame_benchmarking::BenchmarkConfig,
+        ) -> Result<Vec<frame_benchmarking::BenchmarkBatch>, alloc::string::String> {
+            crate::benchmarks::run(&config)
         }
     }
 

@@ -2,25 +2,28 @@
 
 use crate::config::consensus::EPOCH_CONFIG;
 use crate::{
-    AccountId, BabeConfig, Balance, BalancesConfig, RuntimeGenesisConfig, SessionConfig,
-    SessionKeys, SudoConfig, UNIT,
+    AccountId, AuditConfig, BabeConfig, Balance, BalancesConfig, RuntimeGenesisConfig,
+    SessionConfig, SessionKeys, SudoConfig, UNIT, ValidatorsConfig,
 };
 use alloc::string::ToString;
 use alloc::vec::Vec;
 use frame_support::build_struct_json_patch;
+use pir_dsn_types::BlockNumber;
 use serde_json::Value;
 use sp_core::crypto::DeriveJunction;
 use sp_core::{Pair, sr25519};
 use sp_genesis_builder::{DEV_RUNTIME_PRESET, LOCAL_TESTNET_RUNTIME_PRESET, PresetId};
 use sp_keyring::{Ed25519Keyring, Sr25519Keyring};
 
-const VALIDATORS: [(Sr25519Keyring, Ed25519Keyring); 6] = [
-    (Sr25519Keyring::Alice, Ed25519Keyring::Alice),
-    (Sr25519Keyring::Bob, Ed25519Keyring::Bob),
-    (Sr25519Keyring::Charlie, Ed25519Keyring::Charlie),
-    (Sr25519Keyring::Dave, Ed25519Keyring::Dave),
-    (Sr25519Keyring::Eve, Ed25519Keyring::Eve),
-    (Sr25519Keyring::Ferdie, Ed25519Keyring::Ferdie),
+/// Each one's account and keys. The account is its stash, so that rewards and fees do not mix with
+/// the balance of someone who stores files as Alice.
+const VALIDATORS: [(Sr25519Keyring, Sr25519Keyring, Ed25519Keyring); 6] = [
+    (Sr25519Keyring::AliceStash, Sr25519Keyring::Alice, Ed25519Keyring::Alice),
+    (Sr25519Keyring::BobStash, Sr25519Keyring::Bob, Ed25519Keyring::Bob),
+    (Sr25519Keyring::CharlieStash, Sr25519Keyring::Charlie, Ed25519Keyring::Charlie),
+    (Sr25519Keyring::DaveStash, Sr25519Keyring::Dave, Ed25519Keyring::Dave),
+    (Sr25519Keyring::EveStash, Sr25519Keyring::Eve, Ed25519Keyring::Eve),
+    (Sr25519Keyring::FerdieStash, Sr25519Keyring::Ferdie, Ed25519Keyring::Ferdie),
 ];
 
 /// The most validators of a development network: Alice to Ferdie.
@@ -29,27 +32,36 @@ pub const MAX_VALIDATORS: usize = VALIDATORS.len();
 /// The validators of the `local_testnet` preset: the fewest that finalize with one of them down.
 pub const LOCAL_VALIDATORS: usize = 4;
 
-/// Enough for a store of one miner beside a subnet of the largest size.
-const MINERS: u64 = 14;
+/// The audit period of the `development` preset, short enough to watch.
+pub const DEV_PERIOD: BlockNumber = 20;
+
+/// The audit period of the `local_testnet` preset: an hour.
+pub const LOCAL_PERIOD: BlockNumber = pallet_audit::DEFAULT_PERIOD;
+
+/// Enough for a store of one miner beside a subnet of the largest size, and two standbys.
+const MINERS: u64 = 16;
 
 const ENDOWMENT: Balance = 1_000_000 * UNIT;
 
 /// The genesis patch for the first so many of Alice to Ferdie as validators, with Alice as sudo.
-/// `None` unless that is from 1 to [`MAX_VALIDATORS`].
-pub fn with_validators(count: usize) -> Option<Value> {
+/// `None` unless their `count` is from 1 to [`MAX_VALIDATORS`].
+pub fn with_validators(count: usize, period: BlockNumber) -> Option<Value> {
     let validators = VALIDATORS.get(..count).filter(|validators| !validators.is_empty())?;
-    let keys = validators.iter().map(|(babe, grandpa)| {
+    let keys = validators.iter().map(|(stash, babe, grandpa)| {
         let keys = SessionKeys { babe: babe.public().into(), grandpa: grandpa.public().into() };
-        (babe.to_account_id(), babe.to_account_id(), keys)
+        (stash.to_account_id(), stash.to_account_id(), keys)
     });
     let funded = Sr25519Keyring::well_known().map(|key| key.to_account_id()).chain(miners()?);
     Some(build_struct_json_patch!(RuntimeGenesisConfig {
+        audit: AuditConfig { period },
         babe: BabeConfig { epoch_config: EPOCH_CONFIG },
         balances: BalancesConfig {
             balances: funded.map(|account| (account, ENDOWMENT)).collect::<Vec<_>>()
         },
         session: SessionConfig { keys: keys.collect::<Vec<_>>() },
         sudo: SudoConfig { key: Some(Sr25519Keyring::Alice.to_account_id()) },
+        // As many as stay under a third of all votes.
+        validators: ValidatorsConfig { seats: (count as u32 - 1) / 2 },
     }))
 }
 
@@ -65,14 +77,16 @@ fn miners() -> Option<Vec<AccountId>> {
         .collect()
 }
 
-const PRESETS: [(&str, usize); 2] =
-    [(DEV_RUNTIME_PRESET, 1), (LOCAL_TESTNET_RUNTIME_PRESET, LOCAL_VALIDATORS)];
+const PRESETS: [(&str, usize, BlockNumber); 2] = [
+    (DEV_RUNTIME_PRESET, 1, DEV_PERIOD),
+    (LOCAL_TESTNET_RUNTIME_PRESET, LOCAL_VALIDATORS, LOCAL_PERIOD),
+];
 
 pub(crate) fn preset(id: &PresetId) -> Option<Vec<u8>> {
-    let (_, validators) = PRESETS.into_iter().find(|(name, _)| name == id)?;
-    Some(with_validators(validators)?.to_string().into_bytes())
+    let (_, validators, period) = PRESETS.into_iter().find(|(name, ..)| name == id)?;
+    Some(with_validators(validators, period)?.to_string().into_bytes())
 }
 
 pub(crate) fn preset_names() -> Vec<PresetId> {
-    PRESETS.into_iter().map(|(name, _)| name.into()).collect()
+    PRESETS.into_iter().map(|(name, ..)| name.into()).collect()
 }

@@ -1,8 +1,10 @@
 //! The runtime of the PIR-DSN chain.
 //!
 //! BABE makes a block each second and GRANDPA finalizes it. On top of accounts and fees sit the
-//! three pallets of the storage network: [`Miners`] knows who forms which store, [`Market`] takes
-//! requests and batches, and [`AcaVerify`] checks their proofs and keeps the catalogues.
+//! pallets of the storage network: [`Miners`] knows who forms which store, [`Market`] takes requests,
+//! their payments and the batches that answer them, and [`AcaVerify`] checks those batches' proofs
+//! and keeps the catalogues. [`Audit`] has members prove that they still hold the files,
+//! [`Retrieval`] sells the tokens that pay for queries, and [`Validators`] lets miners make blocks.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 #![allow(missing_docs, reason = "`runtime` puts undocumented items into the crate's root")]
@@ -10,6 +12,8 @@
 extern crate alloc;
 
 mod apis;
+#[cfg(feature = "runtime-benchmarks")]
+mod benchmarks;
 mod config;
 #[warn(missing_docs)]
 pub mod genesis;
@@ -22,6 +26,7 @@ use sp_version::RuntimeVersion;
 
 #[cfg(feature = "std")]
 pub use apis::RuntimeApi;
+pub use pir_dsn_types::Balance;
 #[cfg(feature = "std")]
 pub use wasm::WASM_BINARY;
 
@@ -59,9 +64,6 @@ pub const SS58_PREFIX: u16 = 42;
 /// An account.
 pub type AccountId = AccountId32;
 
-/// An amount of the token, in its smallest part.
-pub type Balance = u128;
-
 /// How many transactions an account has sent.
 pub type Nonce = u32;
 
@@ -80,6 +82,7 @@ pub type Extrinsic =
 
 /// What every transaction goes through. All are standard, so wallets need only the metadata.
 pub type Checks = (
+    frame_system::AuthorizeCall<Runtime>,
     frame_system::CheckNonZeroSender<Runtime>,
     frame_system::CheckSpecVersion<Runtime>,
     frame_system::CheckTxVersion<Runtime>,
@@ -89,6 +92,21 @@ pub type Checks = (
     frame_system::CheckWeight<Runtime>,
     pallet_transaction_payment::ChargeTransactionPayment<Runtime>,
 );
+
+/// The checks of a transaction that never expires and gives no tip.
+pub fn checks(nonce: Nonce) -> Checks {
+    (
+        frame_system::AuthorizeCall::new(),
+        frame_system::CheckNonZeroSender::new(),
+        frame_system::CheckSpecVersion::new(),
+        frame_system::CheckTxVersion::new(),
+        frame_system::CheckGenesis::new(),
+        frame_system::CheckMortality::from(generic::Era::Immortal),
+        frame_system::CheckNonce::from(nonce),
+        frame_system::CheckWeight::new(),
+        pallet_transaction_payment::ChargeTransactionPayment::from(0),
+    )
+}
 
 /// Runs blocks and transactions through the pallets.
 pub type Executive = frame_executive::Executive<
@@ -151,6 +169,10 @@ mod runtime {
     #[runtime::pallet_index(8)]
     pub type Sudo = pallet_sudo;
 
+    // After `Session`: the first block of an epoch is made by one of its new validators.
+    #[runtime::pallet_index(9)]
+    pub type Authorship = pallet_authorship;
+
     #[runtime::pallet_index(20)]
     pub type AcaVerify = pallet_aca_verify;
 
@@ -159,4 +181,13 @@ mod runtime {
 
     #[runtime::pallet_index(22)]
     pub type Market = pallet_market;
+
+    #[runtime::pallet_index(23)]
+    pub type Audit = pallet_audit;
+
+    #[runtime::pallet_index(24)]
+    pub type Retrieval = pallet_retrieval;
+
+    #[runtime::pallet_index(25)]
+    pub type Validators = pallet_validators;
 }

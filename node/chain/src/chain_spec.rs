@@ -1,25 +1,31 @@
 //! The chains that `--chain` can name.
 
-use pir_dsn_runtime::genesis::{self, LOCAL_VALIDATORS, MAX_VALIDATORS};
+use pir_dsn_runtime::genesis::{self, DEV_PERIOD, LOCAL_PERIOD, LOCAL_VALIDATORS, MAX_VALIDATORS};
 use pir_dsn_runtime::{DECIMALS, SS58_PREFIX, WASM_BINARY};
 use sc_service::{ChainType, GenericChainSpec, Properties};
 
-/// Loads `dev`, `local`, `local:N` or the chain spec file at `name`.
+/// Loads `dev`, `dev:N`, `local`, `local:N` or the chain spec file at `name`.
 pub fn load(name: &str) -> Result<GenericChainSpec, String> {
-    if let Some(count) = name.strip_prefix("local:") {
-        return local(count.parse().map_err(|_| bad_count())?);
-    }
-    match name {
-        "" => Err("name a chain: --chain dev, local, local:N or a chain spec file".into()),
-        "dev" => built_in("PIR-DSN Development", "dev", ChainType::Development, 1),
-        "local" => local(LOCAL_VALIDATORS),
-        path => GenericChainSpec::from_json_file(path.into()),
+    let count = |digits: &str| digits.parse().map_err(|_| bad_count());
+    match (name, name.split_once(':')) {
+        ("", _) => Err("name a chain: --chain dev, dev:N, local, local:N or a spec file".into()),
+        ("dev", _) => dev(1),
+        ("local", _) => local(LOCAL_VALIDATORS),
+        (_, Some(("dev", digits))) => dev(count(digits)?),
+        (_, Some(("local", digits))) => local(count(digits)?),
+        (path, _) => GenericChainSpec::from_json_file(path.into()),
     }
 }
 
+// The id names the database's folder, and each count has a genesis of its own.
+fn dev(validators: usize) -> Result<GenericChainSpec, String> {
+    let id = if validators == 1 { "dev".into() } else { format!("dev_{validators}") };
+    built_in("PIR-DSN Development", &id, ChainType::Development, validators, DEV_PERIOD)
+}
+
 fn local(validators: usize) -> Result<GenericChainSpec, String> {
-    // The id names the database's folder, and each count has a genesis of its own.
-    built_in("PIR-DSN Local", &format!("local_{validators}"), ChainType::Local, validators)
+    let id = format!("local_{validators}");
+    built_in("PIR-DSN Local", &id, ChainType::Local, validators, LOCAL_PERIOD)
 }
 
 fn built_in(
@@ -27,7 +33,9 @@ fn built_in(
     id: &str,
     chain_type: ChainType,
     validators: usize,
+    period: u32,
 ) -> Result<GenericChainSpec, String> {
+    let patch = genesis::with_validators(validators, period).ok_or_else(bad_count)?;
     let code = WASM_BINARY.ok_or("this node was built without the runtime (SKIP_WASM_BUILD)")?;
     let properties = Properties::from_iter([
         ("tokenSymbol".into(), "PIR".into()),
@@ -40,10 +48,10 @@ fn built_in(
         .with_chain_type(chain_type)
         .with_protocol_id("pir-dsn")
         .with_properties(properties)
-        .with_genesis_config_patch(genesis::with_validators(validators).ok_or_else(bad_count)?)
+        .with_genesis_config_patch(patch)
         .build())
 }
 
 fn bad_count() -> String {
-    format!("local:N takes a number of validators from 1 to {MAX_VALIDATORS}")
+    format!("dev:N and local:N take a number of validators from 1 to {MAX_VALIDATORS}")
 }

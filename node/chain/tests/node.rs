@@ -24,11 +24,18 @@ impl Drop for Running {
 }
 
 #[test]
-fn a_chains_name_gives_its_validators() {
-    for (chain, validators) in [("dev", 1), ("local", 4), ("local:1", 1), ("local:6", 6)] {
+fn a_chains_name_gives_its_validators_and_its_period() {
+    for (chain, validators, period) in [
+        ("dev", 1, 20),
+        ("dev:4", 4, 20),
+        ("local", 4, 3600),
+        ("local:1", 1, 3600),
+        ("local:6", 6, 3600),
+    ] {
         let spec: Value = serde_json::from_slice(&export(chain).stdout).unwrap();
-        let keys = &spec["genesis"]["runtimeGenesis"]["patch"]["session"]["keys"];
-        assert_eq!(keys.as_array().map(Vec::len), Some(validators), "{chain}");
+        let patch = &spec["genesis"]["runtimeGenesis"]["patch"];
+        assert_eq!(patch["session"]["keys"].as_array().map(Vec::len), Some(validators), "{chain}");
+        assert_eq!(patch["audit"]["period"], period, "{chain}");
     }
 }
 
@@ -36,6 +43,7 @@ fn a_chains_name_gives_its_validators() {
 fn an_unknown_chain_is_refused_with_the_reason() {
     for (chain, reason) in [
         ("local:0", "from 1 to 6"),
+        ("dev:0", "from 1 to 6"),
         ("local:7", "from 1 to 6"),
         ("local:many", "from 1 to 6"),
         ("missing.json", "missing.json"),

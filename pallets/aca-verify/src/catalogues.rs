@@ -1,6 +1,7 @@
 //! The only way to change a catalogue.
 
-use crate::{Config, Error, Event, Pages, Pallet, Sheets, Summaries};
+use crate::{Config, Error, Event, Pages, Pallet, Sheets, Summaries, Undos, pruning};
+use core::mem;
 use frame_support::pallet_prelude::*;
 use pir_dsn_aca::{Hash, Hasher, Proof};
 use pir_dsn_types::catalogue::{Summary, page_of, sheet_of};
@@ -17,8 +18,8 @@ impl Hasher for HostSha256 {
 
 /// The catalogues of all stores. A refused proof changes nothing.
 pub trait Catalogues {
-    /// How many batches `store` has applied.
-    fn version(store: StoreId) -> Version;
+    /// The store's current version and roots.
+    fn summary(store: StoreId) -> Summary;
 
     /// Starts the store's next version. The changes that follow are stamped with it.
     fn advance(store: StoreId);
@@ -29,17 +30,24 @@ pub trait Catalogues {
     /// Frees the index at which `proof` shows `entry` to be.
     fn delete(store: StoreId, entry: &Entry, proof: &Proof) -> DispatchResult;
 
+    /// Lets go of what it takes to get back to versions before `oldest`.
+    fn keep_from(store: StoreId, oldest: Version);
+
+    /// Removes a bounded part of a dissolved store's catalogue. Returns whether all of it is gone.
+    fn erase(store: StoreId) -> bool;
+
     /// The most that one `insert` or `delete` can weigh.
     fn change_weight() -> Weight;
 }
 
 impl<T: Config> Catalogues for Pallet<T> {
-    fn version(store: StoreId) -> Version {
-        Summaries::<T>::get(store).version
+    fn summary(store: StoreId) -> Summary {
+        Summaries::<T>::get(store)
     }
 
     fn advance(store: StoreId) {
         Summaries::<T>::mutate(store, |summary| summary.version = summary.version.next());
+        pruning::keep_pace::<T>(store);
     }
 
     fn insert(store: StoreId, entry: &Entry, proof: &Proof) -> DispatchResult {
@@ -60,6 +68,14 @@ impl<T: Config> Catalogues for Pallet<T> {
         Ok(())
     }
 
+    fn keep_from(store: StoreId, oldest: Version) {
+        pruning::keep_from::<T>(store, oldest);
+    }
+
+    fn erase(store: StoreId) -> bool {
+        pruning::erase::<T>(store)
+    }
+
     fn change_weight() -> Weight {
         <T::WeightInfo as crate::WeightInfo>::change()
     }
@@ -73,7 +89,7 @@ fn record<T: Config>(
 ) -> Result<(), Error<T>> {
     let (page_number, slot) = page_of(index).ok_or(Error::IndexOutOfRange)?;
     let mut page = Pages::<T>::get(store, page_number);
-    *grow_to(&mut page, slot).ok_or(Error::IndexOutOfRange)? = leaf;
+    let before = mem::replace(grow_to(&mut page, slot).ok_or(Error::IndexOutOfRange)?, leaf);
     while page.last() == Some(&None) {
         page.pop();
     }
@@ -82,6 +98,8 @@ fn record<T: Config>(
     let mut sheet = Sheets::<T>::get(store, sheet_number);
     *grow_to(&mut sheet, slot).ok_or(Error::IndexOutOfRange)? = summary.version;
 
+    Undos::<T>::try_append(store, summary.version, (index, before))
+        .map_err(|()| Error::TooManyChanges)?;
     if page.is_empty() {
         Pages::<T>::remove(store, page_number);
     } else {

@@ -4,30 +4,38 @@
 //! over through [`Catalogues`]. A change is written only if its proof holds, so a catalogue always
 //! agrees with its accumulator's roots.
 //!
-//! One change costs O(log n) hashes and touches three values: the store's summary, one page and
-//! one sheet. [`pir_dsn_types::catalogue`] describes that layout.
+//! One change costs O(log n) hashes and touches four values: the store's summary, one page, one
+//! sheet, and its version's list of overwritten leaves. [`pir_dsn_types::catalogue`] describes
+//! that layout.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
+extern crate alloc;
+
 mod catalogues;
+mod pruning;
 pub mod weights;
 
 pub use catalogues::{Catalogues, HostSha256};
 pub use pallet::*;
+pub use pruning::{KEYS_AT_ONCE, Pruning};
 pub use weights::WeightInfo;
 
 #[frame_support::pallet]
 pub mod pallet {
     use frame_support::pallet_prelude::*;
     use frame_system::pallet_prelude::BlockNumberFor;
-    use pir_dsn_types::catalogue::{PAGE_LEN, SHEET_LEN, Summary};
-    use pir_dsn_types::{Entry, Fid, Index, StoreId, Version};
+    use pir_dsn_types::catalogue::{Overwritten, PAGE_LEN, SHEET_LEN, Summary};
+    use pir_dsn_types::{Entry, Fid, Index, MAX_ANSWERS, StoreId, Version};
 
     /// Consecutive leaves, up to the last one that holds a file.
     pub type Page = BoundedVec<Option<Entry>, ConstU32<PAGE_LEN>>;
 
     /// For consecutive pages, the version that last changed each.
     pub type Sheet = BoundedVec<Version, ConstU32<SHEET_LEN>>;
+
+    /// What one batch overwrote, in its order.
+    pub type Undo = BoundedVec<Overwritten, ConstU32<{ MAX_ANSWERS as u32 }>>;
 
     const STORAGE_VERSION: StorageVersion = StorageVersion::new(1);
 
@@ -54,6 +62,16 @@ pub mod pallet {
     #[pallet::storage]
     pub type Sheets<T> =
         StorageDoubleMap<_, Twox64Concat, StoreId, Twox64Concat, u32, Sheet, ValueQuery>;
+
+    /// How to take each store back from a version to the one before. Every version after the
+    /// challenged one is here, unless it changed no leaf.
+    #[pallet::storage]
+    pub type Undos<T> =
+        StorageDoubleMap<_, Twox64Concat, StoreId, Twox64Concat, Version, Undo, ValueQuery>;
+
+    /// How far each store's `Undos` have been removed.
+    #[pallet::storage]
+    pub type Prunings<T> = StorageMap<_, Twox64Concat, StoreId, crate::Pruning, ValueQuery>;
 
     #[pallet::event]
     #[pallet::generate_deposit(pub(crate) fn deposit_event)]
@@ -87,6 +105,8 @@ pub mod pallet {
         TreeNotEmpty,
         /// The new root changes other indexes too.
         IndexMoved,
+        /// One version changes more leaves than a batch has answers.
+        TooManyChanges,
     }
 
     impl<T> From<pir_dsn_aca::Error> for Error<T> {

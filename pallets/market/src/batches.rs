@@ -1,14 +1,15 @@
 //! The steps of `submit_batch`.
 
-use crate::{Config, Error, Event, Holdings, Listings, Pallet, WeightInfo};
+use crate::books::Books;
+use crate::{Config, Error, Event, Holdings, Ledger, Listings, Pallet, WeightInfo};
 use alloc::vec::Vec;
 use frame_support::pallet_prelude::*;
 use pallet_aca_verify::{Catalogues, HostSha256};
 use pallet_miners::{Registry, is_signed_by};
 use pir_dsn_aca::{MAX_TREES, Node, Proof};
 use pir_dsn_types::{
-    Action, Answer, Batch, Certificate, CertificateError, Effect, Entry, Holding, Index, Listing,
-    MAX_ANSWERS, MAX_MEMBERS, Outcome, Request, Signature, Status, StoreId,
+    Action, Answer, Batch, Certificate, CertificateError, Effect, Entry, Index, Listing,
+    MAX_ANSWERS, MAX_MEMBERS, Outcome, Request, Signature,
 };
 
 impl<T: Config> Pallet<T> {
@@ -17,7 +18,11 @@ impl<T: Config> Pallet<T> {
         // A longer batch is refused before any work on it.
         let answers = answers.min(MAX_ANSWERS) as u32;
         let proofs = T::Catalogues::change_weight().saturating_mul(answers.into());
-        T::WeightInfo::submit_batch(answers).saturating_add(proofs)
+        let uploads = T::WeightInfo::accept_uploads(answers);
+        let declines = T::WeightInfo::decline_uploads(answers);
+        let heaviest = uploads.max(declines).max(T::WeightInfo::accept_deletions(answers));
+        // All proofs add to one list of overwritten leaves.
+        heaviest.saturating_add(proofs).saturating_add(T::DbWeight::get().reads_writes(1, 1))
     }
 
     /// Checks that `batch` is what its store decided to do next.
@@ -31,9 +36,11 @@ impl<T: Config> Pallet<T> {
         let store = Self::open_store(batch.store)?;
         ensure!(store.members.contains(submitter), Error::NotMember);
         ensure!(batch.epoch == store.epoch, Error::WrongEpoch);
-        ensure!(batch.version == T::Catalogues::version(batch.store).next(), Error::WrongVersion);
+        let version = T::Catalogues::summary(batch.store).version;
+        ensure!(batch.version == version.next(), Error::WrongVersion);
 
-        let peers: Option<Vec<_>> = store.members.iter().map(T::Registry::peer).collect();
+        let peers: Option<Vec<_>> =
+            store.members.iter().map(|it| Some(T::Registry::miner(it)?.peer)).collect();
         let peers = peers.ok_or(Error::BadVoters)?;
         certificate.check::<HostSha256>(T::Registry::chain(), batch, &peers, is_signed_by).map_err(
             |error| match error {
@@ -45,26 +52,30 @@ impl<T: Config> Pallet<T> {
     }
 
     /// Closes the request that `answer` is to. After an error the caller must roll back.
-    pub(crate) fn apply(store: StoreId, answer: Answer) -> DispatchResult {
-        let Answer { request, outcome } = answer;
-        let Request { owner, entry, action, .. } = Self::close(store, request)?;
-        let Entry { fid, size } = entry;
+    pub(crate) fn apply(books: &mut Books<T>, answer: Answer) -> DispatchResult {
+        let (store, Answer { request, outcome }) = (books.store, answer);
+        let Request { owner, entry, action, opened } = Self::close(store, request)?;
+        let fid = entry.fid;
+        let mut holding = Holdings::<T>::get(&owner, (store, fid)).ok_or(Error::<T>::NoSuchFile)?;
         let event = match (action, outcome) {
             (Action::Upload { term }, Outcome::Accepted(proof)) => {
-                let index = Self::relist(store, action, &entry, proof)?;
-                let expires = Self::now().saturating_add(term);
-                let holding = Holding { size, expires, status: Status::Stored };
-                Holdings::<T>::insert(&owner, (store, fid), holding);
+                let index = Self::relist(books, action, &entry, proof)?;
+                books.collect(&owner, &mut holding);
+                Self::keep_until((store, &owner, fid), holding, Self::now().saturating_add(term));
                 Event::UploadAccepted { store, request, owner, fid, index }
             }
             (Action::Upload { .. }, Outcome::Declined) => {
-                Holdings::<T>::remove(&owner, (store, fid));
-                Event::UploadDeclined { store, request, owner, fid }
+                // Members wait half a window for the bytes, and give any other refusal at once.
+                let is_unsent =
+                    Self::now().saturating_sub(opened) >= T::RequestWindow::get().div_ceil(2);
+                let forfeited = if is_unsent { books.forfeit(&owner, &mut holding) } else { 0 };
+                let refund = Self::let_go(books, &owner, entry, holding);
+                Event::UploadDeclined { store, request, owner, fid, refund, forfeited }
             }
             (Action::Delete, Outcome::Accepted(proof)) => {
-                Self::relist(store, action, &entry, proof)?;
-                Holdings::<T>::remove(&owner, (store, fid));
-                Event::DeletionAccepted { store, request, owner, fid }
+                Self::relist(books, action, &entry, proof)?;
+                let refund = Self::let_go(books, &owner, entry, holding);
+                Event::DeletionAccepted { store, request, owner, fid, refund }
             }
             (Action::Delete, Outcome::Declined) => return Err(Error::<T>::DeletionDeclined.into()),
         };
@@ -74,24 +85,32 @@ impl<T: Config> Pallet<T> {
 
     /// Gives an accepted request its [`Effect`], and returns the index that it concerned.
     fn relist(
-        store: StoreId,
+        books: &mut Books<T>,
         action: Action,
         entry: &Entry,
         proof: Option<Proof>,
     ) -> Result<Index, DispatchError> {
+        let (store, Ledger { used, traffic, .. }) = (books.store, &mut books.ledger);
         let listed = Listings::<T>::get(store, entry.fid);
         let effect = Effect::of(action, entry, listed).ok_or(Error::<T>::SizeMismatch)?;
         let (index, listing) = match (effect, proof) {
             (Effect::Insert, Some(proof)) => {
                 T::Catalogues::insert(store, entry, &proof)?;
+                traffic.added = traffic.added.saturating_add(entry.size);
                 (proof.index, Some(Listing { index: proof.index, size: entry.size, owners: 1 }))
             }
             // A FID is in one leaf only, so a proof that holds is for the listed index.
             (Effect::Remove(index), Some(proof)) => {
                 T::Catalogues::delete(store, entry, &proof)?;
+                traffic.removed = traffic.removed.saturating_add(entry.size);
                 (index, None)
             }
-            (Effect::Share(listing), None) => (listing.index, Some(listing)),
+            (Effect::Share(listing), None) => {
+                if action != Action::Delete {
+                    *used = used.saturating_sub(entry.size);
+                }
+                (listing.index, Some(listing))
+            }
             (Effect::Share(_), Some(_)) => return Err(Error::<T>::NeedlessProof.into()),
             (_, None) => return Err(Error::<T>::MissingProof.into()),
         };

@@ -7,33 +7,59 @@
 //!
 //! Several owners can hold one FID in a store. It is listed once, and leaves with the last of them.
 //!
+//! An upload puts a deposit and its price on hold. When the store accepts it the price moves to the
+//! escrow account, out of which [`Escrows`] pays a member for each proof. When the file goes, its
+//! owner gets back the deposit and whatever no member has earned.
+//!
 //! A request cannot be cancelled, so nothing but a new epoch spoils a batch that the members have
-//! decided. Once a request is overdue anyone may close it, and that does start a new epoch.
+//! decided. Once a request is overdue anyone may close it, and that does start a new epoch. The
+//! off-chain worker [`reports`] such requests, expired files, and the files of dissolved stores.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
 extern crate alloc;
 
 mod batches;
+mod books;
+mod escrows;
+mod holdings;
+mod ledger;
+mod overdue;
+pub mod reports;
 mod requests;
+mod terms;
 pub mod weights;
+mod winding_up;
+mod worker;
 
+pub use escrows::Escrows;
+pub use holdings::SortedBlock;
+pub use ledger::{Ending, Ledger, Traffic};
 pub use pallet::*;
 pub use requests::Cohort;
 pub use weights::WeightInfo;
+pub use worker::SEARCH_INTERVAL;
 
 #[frame_support::pallet]
 pub mod pallet {
-    use crate::{Cohort, WeightInfo, batches};
+    use crate::books::Books;
+    use crate::reports::{admit, ensure_reporter};
+    use crate::{Cohort, Ending, Ledger, SortedBlock, WeightInfo, batches};
+    use frame_support::PalletId;
     use frame_support::pallet_prelude::*;
+    use frame_support::traits::fungible::{Inspect, Mutate, MutateHold};
+    use frame_system::offchain::CreateAuthorizedTransaction;
     use frame_system::pallet_prelude::*;
     use pallet_aca_verify::Catalogues;
     use pallet_miners::{OnNewEpoch, Registry, Store};
     use pir_dsn_types::{
-        Action, Batch, BlockNumber, Certificate, Entry, Epoch, Fid, Holding, Index, Listing,
-        MAX_ANSWERS, Request, RequestId, Status, StoreId, Version,
+        Balance, Batch, BlockNumber, Certificate, Entry, Epoch, Fid, Holding, Index, Listing,
+        MAX_ANSWERS, Request, RequestId, StoreId, Version,
     };
-    use sp_runtime::SaturatedConversion;
+    use sp_runtime::traits::AccountIdConversion;
+    use sp_runtime::{Perbill, SaturatedConversion};
+
+    const ESCROW: PalletId = PalletId(*b"pir/escr");
 
     const STORAGE_VERSION: StorageVersion = StorageVersion::new(1);
 
@@ -42,7 +68,11 @@ pub mod pallet {
     pub struct Pallet<T>(_);
 
     #[pallet::config]
-    pub trait Config: frame_system::Config {
+    pub trait Config: frame_system::Config + CreateAuthorizedTransaction<Call<Self>> {
+        /// The token that files are paid in.
+        type Currency: Mutate<Self::AccountId, Balance = Balance>
+            + MutateHold<Self::AccountId, Reason: From<HoldReason>>;
+
         /// The stores and their members. It must tell this pallet of every new epoch.
         type Registry: Registry<Self::AccountId>;
 
@@ -57,8 +87,48 @@ pub mod pallet {
         #[pallet::constant]
         type MaxOpenRequests: Get<u32>;
 
+        /// The most blocks for which a file can be paid ahead.
+        #[pallet::constant]
+        type MaxTerm: Get<BlockNumber>;
+
+        /// Held for each file of each owner, and burnt if its bytes never come.
+        #[pallet::constant]
+        type FileDeposit: Get<Balance>;
+
+        /// The part of its bond that a member loses when its store ignores a deletion.
+        #[pallet::constant]
+        type IgnoredDeletionSlash: Get<Perbill>;
+
+        /// The blocks in one audit period.
+        type Period: Get<BlockNumber>;
+
         /// What the calls weigh.
         type WeightInfo: WeightInfo;
+    }
+
+    /// Why this pallet holds funds.
+    #[pallet::composite_enum]
+    pub enum HoldReason {
+        /// The deposits for an owner's files, and the prices of its open uploads.
+        Escrow,
+    }
+
+    /// Opens the escrow account.
+    #[pallet::genesis_config]
+    #[derive(frame_support::DefaultNoBound)]
+    pub struct GenesisConfig<T: Config> {
+        #[serde(skip)]
+        #[doc(hidden)]
+        pub _config: PhantomData<T>,
+    }
+
+    #[pallet::genesis_build]
+    impl<T: Config> BuildGenesisConfig for GenesisConfig<T> {
+        fn build(&self) {
+            // With this it lives for ever, and can take and give amounts of any size.
+            T::Currency::mint_into(&Pallet::<T>::escrow_account(), T::Currency::minimum_balance())
+                .expect("the genesis leaves room for one more account");
+        }
     }
 
     /// Each store's open requests.
@@ -99,17 +169,38 @@ pub mod pallet {
     #[pallet::storage]
     pub type Cohorts<T> = StorageDoubleMap<_, Twox64Concat, StoreId, Twox64Concat, Epoch, Cohort>;
 
+    /// Each store's totals of bytes and money.
+    #[pallet::storage]
+    pub type Ledgers<T> = StorageMap<_, Twox64Concat, StoreId, Ledger, ValueQuery>;
+
+    /// Each store's leases, summed by their last period.
+    #[pallet::storage]
+    pub type Endings<T> = StorageDoubleMap<_, Twox64Concat, StoreId, Twox64Concat, u32, Ending>;
+
+    /// Each store's accepted holdings, in the order in which they expire.
+    #[pallet::storage]
+    pub type Expiries<T: Config> = StorageNMap<
+        _,
+        (
+            NMapKey<Twox64Concat, StoreId>,
+            NMapKey<Identity, SortedBlock>,
+            NMapKey<Blake2_128Concat, (T::AccountId, Fid)>,
+        ),
+        (),
+    >;
+
     #[pallet::event]
     #[pallet::generate_deposit(pub(crate) fn deposit_event)]
     #[allow(missing_docs, reason = "each event's own line explains its fields")]
     pub enum Event<T: Config> {
-        /// An owner asked a store to keep a file of `size` bytes.
+        /// An owner asked a store to keep a file of `size` bytes, for at most `price`.
         UploadRequested {
             store: StoreId,
             request: RequestId,
             owner: T::AccountId,
             fid: Fid,
             size: u64,
+            price: Balance,
         },
         /// An owner asked a store to drop a file.
         DeletionRequested { store: StoreId, request: RequestId, owner: T::AccountId, fid: Fid },
@@ -121,14 +212,55 @@ pub mod pallet {
             fid: Fid,
             index: Index,
         },
-        /// The store will not keep the file for the owner.
-        UploadDeclined { store: StoreId, request: RequestId, owner: T::AccountId, fid: Fid },
+        /// The store will not keep the file for the owner, whose deposit is `forfeited` if the
+        /// store waited in vain for the bytes.
+        UploadDeclined {
+            store: StoreId,
+            request: RequestId,
+            owner: T::AccountId,
+            fid: Fid,
+            refund: Balance,
+            forfeited: Balance,
+        },
         /// The store no longer keeps the file for this owner.
-        DeletionAccepted { store: StoreId, request: RequestId, owner: T::AccountId, fid: Fid },
-        /// A request was closed unanswered, and the owner has what it had before asking.
-        RequestOverdue { store: StoreId, request: RequestId, owner: T::AccountId, fid: Fid },
+        DeletionAccepted {
+            store: StoreId,
+            request: RequestId,
+            owner: T::AccountId,
+            fid: Fid,
+            refund: Balance,
+        },
+        /// A request was closed unanswered, and the owner pays no more for the file.
+        RequestOverdue {
+            store: StoreId,
+            request: RequestId,
+            owner: T::AccountId,
+            fid: Fid,
+            refund: Balance,
+        },
         /// A batch brought the store to `version`.
         BatchApplied { store: StoreId, version: Version },
+        /// A file has a new term at `price`, towards which went the `refund` of the old one.
+        Renewed {
+            store: StoreId,
+            owner: T::AccountId,
+            fid: Fid,
+            expires: BlockNumber,
+            price: Balance,
+            refund: Balance,
+        },
+        /// A file's term ended, which asks the store to drop it.
+        Expired { store: StoreId, request: RequestId, owner: T::AccountId, fid: Fid },
+        /// The owner of a file in a dissolved store was paid.
+        FileLost {
+            store: StoreId,
+            owner: T::AccountId,
+            fid: Fid,
+            refund: Balance,
+            compensation: Balance,
+        },
+        /// Nothing is left of a dissolved store.
+        StorePurged { store: StoreId },
     }
 
     #[pallet::error]
@@ -179,22 +311,47 @@ pub mod pallet {
         MissingProof,
         /// An answer that leaves the catalogue as it is has a proof.
         NeedlessProof,
+        /// The store has no room for this file.
+        StoreFull,
+        /// A member of the store has given notice, so it takes no uploads or renewals.
+        StoreClosing,
+        /// The term is longer than the chain allows.
+        TermTooLong,
+        /// The store's price for this size and term is above the limit.
+        PriceAboveLimit,
+        /// The account's free balance does not cover the price and the deposit.
+        CannotAfford,
+        /// The file is already paid for until then, or that time has passed.
+        NotLonger,
+        /// The file has been refunded and only waits for its deletion, so it cannot be renewed.
+        TermOver,
+        /// The file's term has not ended.
+        NotExpired,
+        /// The store has not been dissolved, or is already purged.
+        NotDissolved,
+        /// The store still has owners to refund.
+        RefundsLeft,
     }
 
     #[pallet::hooks]
     impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
+        fn offchain_worker(now: BlockNumberFor<T>) {
+            Self::search(now.saturated_into::<BlockNumber>().saturating_add(1));
+        }
+
         fn integrity_test() {
+            assert!(T::FileDeposit::get() > 0, "a file's records must be paid for");
             let batches_to_clear = T::MaxOpenRequests::get().div_ceil(MAX_ANSWERS as u32);
             assert!(batches_to_clear > 0, "no request could be opened");
             assert!(batches_to_clear < T::RequestWindow::get(), "a window must clear all requests");
 
             let weights = T::BlockWeights::get();
-            let heaviest = weights.get(DispatchClass::Normal).max_extrinsic;
+            let heaviest = weights.get(DispatchClass::Operational).max_extrinsic;
             assert!(
                 Self::batch_weight(MAX_ANSWERS).all_lte(heaviest.unwrap_or(weights.max_block)),
                 "the largest batch must fit a block's weight"
             );
-            let longest = *T::BlockLength::get().max.get(DispatchClass::Normal);
+            let longest = *T::BlockLength::get().max.get(DispatchClass::Operational);
             assert!(
                 batches::max_encoded_len() < longest as usize,
                 "the largest batch must fit a block's length"
@@ -204,8 +361,9 @@ pub mod pallet {
 
     #[pallet::call(weight = <T as Config>::WeightInfo)]
     impl<T: Config> Pallet<T> {
-        /// Asks `store` to keep the `size` bytes that hash to `fid` for `term` blocks. The caller
-        /// then sends the bytes to the store's members.
+        /// Asks `store` to keep the `size` bytes that hash to `fid` for `term` blocks, and puts the
+        /// deposit and the price on hold. The price must not be above `max_price`. The caller then
+        /// sends the bytes to the store's members.
         #[pallet::call_index(0)]
         pub fn request_upload(
             origin: OriginFor<T>,
@@ -213,41 +371,18 @@ pub mod pallet {
             fid: Fid,
             size: u64,
             term: BlockNumber,
+            max_price: Balance,
         ) -> DispatchResult {
-            let owner = ensure_signed(origin)?;
-            let record = Self::open_store(store)?;
-            ensure!(size <= record.max_file_size, Error::<T>::FileTooLarge);
-            ensure!(term > 0, Error::<T>::ZeroTerm);
-            if let Some(holding) = Holdings::<T>::get(&owner, (store, fid)) {
-                ensure!(holding.status == Status::Stored, Error::<T>::RequestOpen);
-                return Err(Error::<T>::AlreadyHeld.into());
-            }
-            let listed = Listings::<T>::get(store, fid);
-            ensure!(listed.is_none_or(|listing| listing.size == size), Error::<T>::SizeMismatch);
-
-            let action = Action::Upload { term };
-            let request = Self::open(store, record.epoch, &owner, Entry { fid, size }, action)?;
-            let holding = Holding { size, expires: 0, status: Status::Uploading(request) };
-            Holdings::<T>::insert(&owner, (store, fid), holding);
-            Self::deposit_event(Event::UploadRequested { store, request, owner, fid, size });
-            Ok(())
+            Self::open_upload(store, ensure_signed(origin)?, Entry { fid, size }, term, max_price)
         }
 
         /// Asks `store` to stop keeping `fid` for the caller.
         #[pallet::call_index(1)]
         pub fn request_deletion(origin: OriginFor<T>, store: StoreId, fid: Fid) -> DispatchResult {
             let owner = ensure_signed(origin)?;
-            let record = Self::open_store(store)?;
-            let Some(holding) = Holdings::<T>::get(&owner, (store, fid)) else {
-                ensure!(Listings::<T>::contains_key(store, fid), Error::<T>::NoSuchFile);
-                return Err(Error::<T>::NotOwner.into());
-            };
-            ensure!(holding.status == Status::Stored, Error::<T>::RequestOpen);
-
-            let entry = Entry { fid, size: holding.size };
-            let request = Self::open(store, record.epoch, &owner, entry, Action::Delete)?;
-            let status = Status::Deleting(request);
-            Holdings::<T>::insert(&owner, (store, fid), Holding { status, ..holding });
+            let epoch = Self::open_store(store)?.epoch;
+            let holding = Self::stored(store, &owner, fid)?;
+            let request = Self::open_deletion(store, epoch, &owner, fid, holding)?;
             Self::deposit_event(Event::DeletionRequested { store, request, owner, fid });
             Ok(())
         }
@@ -255,7 +390,7 @@ pub mod pallet {
         /// Applies a batch that 2f+1 members have committed to, all of it or none. The caller
         /// must be a member of the store, and pays no fee if it succeeds.
         #[pallet::call_index(2)]
-        #[pallet::weight(Pallet::<T>::batch_weight(batch.answers.len()))]
+        #[pallet::weight((Pallet::<T>::batch_weight(batch.answers.len()), DispatchClass::Operational))]
         pub fn submit_batch(
             origin: OriginFor<T>,
             batch: Batch,
@@ -266,41 +401,104 @@ pub mod pallet {
 
             let Batch { store, version, answers, .. } = batch;
             T::Catalogues::advance(store);
+            let mut books = Books::<T>::open(store);
             for answer in answers {
-                Self::apply(store, answer)?;
+                Self::apply(&mut books, answer)?;
             }
+            books.close();
             Self::deposit_event(Event::BatchApplied { store, version });
             Ok(Pays::No.into())
         }
 
-        /// Closes a request that is past its deadline, and starts a new epoch of its store. An
-        /// upload is dropped. A file whose deletion was ignored stays stored, since only a proof
-        /// can take it out of the catalogue, and its owner may ask again. Anyone may call this.
+        /// Closes a request that is past its deadline, refunds its owner, and starts a new epoch of
+        /// its store. An ignored deletion costs the members part of their bonds. Anyone may call
+        /// this.
         #[pallet::call_index(3)]
-        #[pallet::weight(T::WeightInfo::close_overdue().saturating_add(Pallet::<T>::weight()))]
+        #[pallet::weight(T::WeightInfo::close_and_punish().saturating_add(Pallet::<T>::weight()))]
+        #[pallet::authorize(|source, store, request| admit(source, (b"overdue", request), || {
+            Self::check_overdue(*store, *request, Self::now())
+        }))]
+        #[pallet::weight_of_authorize(T::WeightInfo::authorize())]
         pub fn close_overdue(
             origin: OriginFor<T>,
             store: StoreId,
             request: RequestId,
-        ) -> DispatchResult {
-            ensure_signed(origin)?;
-            let deadline = Self::deadline(store, request).ok_or(Error::<T>::UnknownRequest)?;
-            ensure!(Self::now() > deadline, Error::<T>::NotOverdue);
+        ) -> DispatchResultWithPostInfo {
+            ensure_reporter::<T>(origin)?;
+            let punished = Self::lapse(store, request)?;
+            let unpunished = T::WeightInfo::close_overdue().saturating_add(Self::weight());
+            Ok((!punished).then_some(unpunished).into())
+        }
 
-            let Request { owner, entry: Entry { fid, .. }, action, .. } =
-                Self::close(store, request)?;
-            Holdings::<T>::mutate(&owner, (store, fid), |holding| {
-                *holding = match action {
-                    Action::Upload { .. } => None,
-                    Action::Delete => holding.map(|it| Holding { status: Status::Stored, ..it }),
-                };
-            });
-            Self::deposit_event(Event::RequestOverdue { store, request, owner, fid });
-            T::Registry::start_epoch(store)
+        /// Has `store` keep the caller's file until block `expires`. The time from now until then
+        /// is priced anew, at no more than `max_price`, and what is left of the old price counts
+        /// towards it.
+        #[pallet::call_index(4)]
+        pub fn renew(
+            origin: OriginFor<T>,
+            store: StoreId,
+            fid: Fid,
+            expires: BlockNumber,
+            max_price: Balance,
+        ) -> DispatchResult {
+            Self::extend(store, ensure_signed(origin)?, fid, expires, max_price)
+        }
+
+        /// Opens the deletion of a file whose term has ended. Anyone may call this.
+        #[pallet::call_index(5)]
+        #[pallet::authorize(|source, store, owner, fid| {
+            admit(source, (b"expired", store, owner, fid), || Self::check_expired(*store, owner, *fid))
+        })]
+        #[pallet::weight_of_authorize(T::WeightInfo::authorize())]
+        pub fn expire(
+            origin: OriginFor<T>,
+            store: StoreId,
+            owner: T::AccountId,
+            fid: Fid,
+        ) -> DispatchResult {
+            ensure_reporter::<T>(origin)?;
+            let (epoch, holding) = Self::check_expired(store, &owner, fid)?;
+            let request = Self::open_deletion(store, epoch, &owner, fid, holding)?;
+            Self::deposit_event(Event::Expired { store, request, owner, fid });
+            Ok(())
+        }
+
+        /// Pays the owner of a file in a dissolved store its refund and its share of the members'
+        /// bonds. Anyone may call this.
+        #[pallet::call_index(6)]
+        #[pallet::authorize(|source, store, owner, fid| {
+            admit(source, (b"lost", store, owner, fid), || Self::check_lost(*store, owner, *fid))
+        })]
+        #[pallet::weight_of_authorize(T::WeightInfo::authorize())]
+        pub fn refund(
+            origin: OriginFor<T>,
+            store: StoreId,
+            owner: T::AccountId,
+            fid: Fid,
+        ) -> DispatchResult {
+            ensure_reporter::<T>(origin)?;
+            Self::make_good(store, owner, fid)
+        }
+
+        /// Removes part of the catalogue of a dissolved store whose owners have all been refunded.
+        /// Anyone may call this.
+        #[pallet::call_index(7)]
+        #[pallet::authorize(|source, store| {
+            admit(source, (b"refunded", store), || Self::check_refunded(*store))
+        })]
+        #[pallet::weight_of_authorize(T::WeightInfo::authorize())]
+        pub fn purge(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
+            ensure_reporter::<T>(origin)?;
+            Self::clear_away(store)
         }
     }
 
     impl<T: Config> Pallet<T> {
+        /// Holds the prices of all accepted files, less what their members have earned.
+        pub fn escrow_account() -> T::AccountId {
+            ESCROW.into_account_truncating()
+        }
+
         pub(crate) fn now() -> BlockNumber {
             frame_system::Pallet::<T>::block_number().saturated_into()
         }

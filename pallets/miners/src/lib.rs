@@ -1,20 +1,27 @@
 //! Miners, and the stores that they form.
 //!
-//! Anyone may register as a miner, with a peer key that they hold and an address. One miner forms
-//! a store by naming its 3f+1 members, and the store opens when each of the others has joined.
-//! Being named binds no one: a miner belongs to the one store that it formed or joined. Until a
-//! store opens, any member that has joined may abandon it.
+//! Anyone may register as a miner, with a peer key that they hold, an address, and an offer of
+//! capacity and prices. That puts a bond on hold, which grows with the capacity.
 //!
-//! Root may hand a seat of an open store to another miner. That starts a new epoch, which voids
-//! the store's earlier certificates. Other pallets read stores and start epochs through
-//! [`Registry`], and hear of new epochs through [`OnNewEpoch`].
+//! One miner forms a store by naming its 3f+1 members, and the store opens when each of the others
+//! has joined. Being named binds no one: a miner belongs to the one store that it formed or joined.
+//! Until a store opens, any member that has joined may abandon it.
+//!
+//! A member of an open store cannot just go. It gives notice, and keeps its seat until a standby
+//! takes it or the store has no file left. A miner without a seat may unbond.
+//!
+//! Other pallets decide when a bond is slashed, a seat handed over or a store dissolved, and do it
+//! through [`Registry`]; root may hand a seat over too. A change of members starts a new epoch,
+//! which voids the store's earlier certificates and is told to [`OnNewEpoch`].
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
 extern crate alloc;
 
+mod bonds;
 mod records;
 mod registry;
+mod seats;
 pub mod weights;
 
 pub use pallet::*;
@@ -27,9 +34,13 @@ pub mod pallet {
     use crate::{Address, Members, Miner, OnNewEpoch, Registry, Store, WeightInfo, is_signed_by};
     use alloc::collections::BTreeSet;
     use frame_support::pallet_prelude::*;
+    use frame_support::traits::fungible::MutateHold;
+    use frame_support::traits::tokens::Precision;
     use frame_system::pallet_prelude::*;
+    use pir_dsn_types::tokens::TokenKey;
     use pir_dsn_types::{
-        BlockNumber, ChainId, Epoch, PeerKey, Quorum, Signature, StoreId, possession_message,
+        Balance, BlockNumber, ChainId, Epoch, Offer, PeerKey, Phase, Quorum, Record, Signature,
+        StoreId, possession_message,
     };
     use sp_runtime::SaturatedConversion;
 
@@ -41,6 +52,20 @@ pub mod pallet {
 
     #[pallet::config]
     pub trait Config: frame_system::Config<Hash: Into<ChainId>> {
+        /// The token that bonds are held in.
+        type Currency: MutateHold<Self::AccountId, Balance = Balance, Reason: From<HoldReason>>;
+
+        /// The bond of every miner, whatever its capacity.
+        #[pallet::constant]
+        type BaseBond: Get<Balance>;
+
+        /// What each GiB of capacity, or part of one, adds to the bond.
+        #[pallet::constant]
+        type BondPerGib: Get<Balance>;
+
+        /// How many blocks pass between `unbond` and `withdraw`.
+        type UnbondingDelay: Get<BlockNumber>;
+
         /// The highest limit that a store may set on the size of a file, in bytes.
         #[pallet::constant]
         type MaxFileSize: Get<u64>;
@@ -50,6 +75,13 @@ pub mod pallet {
 
         /// What the calls weigh.
         type WeightInfo: WeightInfo;
+    }
+
+    /// Why this pallet holds funds.
+    #[pallet::composite_enum]
+    pub enum HoldReason {
+        /// A miner's stake.
+        Bond,
     }
 
     /// The registered miners.
@@ -88,6 +120,24 @@ pub mod pallet {
         MemberReplaced { store: StoreId, old: T::AccountId, new: T::AccountId },
         /// A store began this epoch, and its earlier certificates are void.
         EpochStarted { store: StoreId, epoch: Epoch },
+        /// A miner has a new offer, and this bond.
+        OfferChanged { miner: T::AccountId, offer: Offer, bond: Balance },
+        /// A miner waits for a seat of a store.
+        StandbyAdded { store: StoreId, miner: T::AccountId },
+        /// A miner no longer waits for one.
+        StandbyLeft { store: StoreId, miner: T::AccountId },
+        /// A member wants to leave its store.
+        NoticeGiven { store: StoreId, miner: T::AccountId },
+        /// A miner took back its notice, or stopped unbonding.
+        MinerStayed { miner: T::AccountId },
+        /// A miner can withdraw its bond from block `from` on.
+        UnbondingStarted { miner: T::AccountId, from: BlockNumber },
+        /// An account got its bond back, and is no longer a miner.
+        BondWithdrawn { miner: T::AccountId, amount: Balance },
+        /// A miner lost part of its bond.
+        Slashed { miner: T::AccountId, amount: Balance },
+        /// An open store is no more, and its members are free.
+        StoreDissolved { store: StoreId },
     }
 
     #[pallet::error]
@@ -120,12 +170,37 @@ pub mod pallet {
         StoreAlreadyOpen,
         /// All store ids are used up.
         TooManyStores,
+        /// The account's free balance does not cover the bond for this capacity.
+        CannotAffordBond,
+        /// The bond has been slashed below what the capacity takes; set the offer again to top it up.
+        BondTooLow,
+        /// The capacity is zero, or less than the store's.
+        CapacityTooLow,
+        /// The miner stands by for a store, and must leave that first.
+        StandingBy,
+        /// The miner is unbonding.
+        Unbonding,
+        /// A store of one miner has no other member from which a standby could copy it.
+        NotASubnet,
+        /// The store has all the standbys that it can list.
+        TooManyStandbys,
+        /// The miner has no seat, and waits for none.
+        NothingToLeave,
+        /// The miner has given notice already.
+        AlreadyLeaving,
+        /// The miner has not given notice and is not unbonding.
+        NotLeaving,
+        /// The miner has not started to unbond.
+        NotUnbonding,
+        /// The bond cannot be withdrawn yet.
+        StillBonded,
     }
 
     #[pallet::hooks]
     impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
         fn integrity_test() {
             assert!(T::MaxFileSize::get() > 0, "no store could be formed");
+            assert!(T::BaseBond::get() > 0, "a miner's records must be paid for");
         }
     }
 
@@ -133,12 +208,15 @@ pub mod pallet {
     impl<T: Config> Pallet<T> {
         /// Makes the caller a miner that can be reached at `address`, a multiaddress in text.
         /// `possession` is the peer key's signature of `possession_message(genesis hash, caller)`.
+        /// The bond for the offer's capacity is put on hold.
         #[pallet::call_index(0)]
         pub fn register(
             origin: OriginFor<T>,
             peer: PeerKey,
             possession: Signature,
             address: Address,
+            token_key: TokenKey,
+            offer: Offer,
         ) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             ensure!(!Miners::<T>::contains_key(&miner), Error::<T>::AlreadyRegistered);
@@ -146,8 +224,21 @@ pub mod pallet {
             ensure!(looks_like_multiaddress(&address), Error::<T>::BadAddress);
             let message = possession_message(&Self::chain(), &miner);
             ensure!(is_signed_by(&peer, &message, &possession), Error::<T>::BadPossession);
+            ensure!(offer.capacity > 0, Error::<T>::CapacityTooLow);
 
-            Miners::<T>::insert(&miner, Miner { peer, address, store: None });
+            let mut record = Miner {
+                peer,
+                address,
+                store: None,
+                token_key,
+                offer,
+                bond: 0,
+                phase: Phase::Bonded,
+                record: Record::default(),
+                took_over: None,
+            };
+            Self::top_up(&miner, &mut record)?;
+            Miners::<T>::insert(&miner, record);
             Peers::<T>::insert(peer, &miner);
             Self::deposit_event(Event::MinerRegistered { miner, peer });
             Ok(())
@@ -190,8 +281,12 @@ pub mod pallet {
                 max_file_size,
                 epoch: Epoch::default(),
                 epoch_started: Self::now(),
+                price: 0,
+                capacity: 0,
+                leaving: Members::new(),
+                standbys: Members::new(),
             };
-            Self::seat(founder, store, record)
+            Self::join(founder, store, record)
         }
 
         /// Takes the seat that `store` has for the caller. The last to join opens the store.
@@ -199,7 +294,7 @@ pub mod pallet {
         pub fn join_store(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Stores::<T>::get(store).ok_or(Error::<T>::UnknownStore)?;
-            Self::seat(miner, store, record)
+            Self::join(miner, store, record)
         }
 
         /// Dissolves a store that is not open yet. The caller must have joined it.
@@ -216,7 +311,8 @@ pub mod pallet {
             Ok(())
         }
 
-        /// Gives the seat of `old` in an open store to `new`, and starts a new epoch. Root only.
+        /// Gives the seat of `old` in an open store to `new`, a free miner, and starts a new epoch.
+        /// Root only.
         #[pallet::call_index(5)]
         #[pallet::weight(T::WeightInfo::replace_member().saturating_add(T::OnNewEpoch::weight()))]
         pub fn replace_member(
@@ -226,52 +322,128 @@ pub mod pallet {
             new: T::AccountId,
         ) -> DispatchResult {
             ensure_root(origin)?;
-            let mut record = Stores::<T>::get(store).ok_or(Error::<T>::UnknownStore)?;
-            ensure!(record.is_open(), Error::<T>::StoreNotOpen);
-            let seat = record.members.iter_mut().find(|member| **member == old);
-            *seat.ok_or(Error::<T>::NotMember)? = new.clone();
+            let record = Self::open_store(store)?;
+            let newcomer = Self::free_miner(&new)?;
+            ensure!(newcomer.offer.capacity >= record.capacity, Error::<T>::CapacityTooLow);
+            Self::swap(store, record, old, (new, newcomer))
+        }
 
-            Self::bind(&new, store)?;
-            Self::release(&old);
+        /// Changes the caller's capacity and prices, and tops its bond up to what that capacity
+        /// takes. Files that its store already holds keep their price.
+        #[pallet::call_index(6)]
+        pub fn set_offer(origin: OriginFor<T>, offer: Offer) -> DispatchResult {
+            let miner = ensure_signed(origin)?;
+            let record = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?;
+            let id = match record.phase {
+                Phase::Bonded => record.store,
+                Phase::StandingBy(id) => Some(id),
+                Phase::Unbonding(_) => return Err(Error::<T>::Unbonding.into()),
+            };
+            let store = id.and_then(Stores::<T>::get);
+            let promised = store.as_ref().map_or(0, |store| store.capacity);
+            ensure!(offer.capacity >= promised.max(1), Error::<T>::CapacityTooLow);
+
+            let mut record = Miner { offer, ..record };
+            Self::top_up(&miner, &mut record)?;
+            Miners::<T>::insert(&miner, &record);
+            if let Some((id, store)) = id.zip(store) {
+                Self::put_with_terms(id, store);
+            }
+            Self::deposit_event(Event::OfferChanged { miner, offer, bond: record.bond });
+            Ok(())
+        }
+
+        /// Queues the caller for the next seat that a member of the subnet `store` loses or leaves.
+        #[pallet::call_index(7)]
+        pub fn stand_by(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
+            let miner = ensure_signed(origin)?;
+            let standby = Self::free_miner(&miner)?;
+            let mut record = Self::open_store(store)?;
+            ensure!(record.faults() > 0, Error::<T>::NotASubnet);
+            ensure!(standby.offer.capacity >= record.capacity, Error::<T>::CapacityTooLow);
+            record.standbys.try_push(miner.clone()).map_err(|_| Error::<T>::TooManyStandbys)?;
+
             Stores::<T>::insert(store, record);
-            Self::deposit_event(Event::MemberReplaced { store, old, new });
-            Self::start_epoch(store)
+            Miners::<T>::insert(&miner, Miner { phase: Phase::StandingBy(store), ..standby });
+            Self::deposit_event(Event::StandbyAdded { store, miner });
+            Ok(())
+        }
+
+        /// A standby stops waiting at once. A member gives notice: it must go on proving until a
+        /// standby has its seat or the last file is gone, and its store takes on nothing new.
+        #[pallet::call_index(8)]
+        pub fn leave(origin: OriginFor<T>) -> DispatchResult {
+            let miner = ensure_signed(origin)?;
+            let record = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?;
+            if let Phase::StandingBy(store) = record.phase {
+                let mut record = Self::open_store(store)?;
+                record.standbys.retain(|standby| *standby != miner);
+                Stores::<T>::insert(store, record);
+                Self::release(&miner);
+                Self::deposit_event(Event::StandbyLeft { store, miner });
+                return Ok(());
+            }
+            let store = record.store.ok_or(Error::<T>::NothingToLeave)?;
+            let mut record = Self::open_store(store)?;
+            ensure!(!record.leaving.contains(&miner), Error::<T>::AlreadyLeaving);
+            record.leaving.try_push(miner.clone()).map_err(|_| Error::<T>::AlreadyLeaving)?;
+            Stores::<T>::insert(store, record);
+            Self::deposit_event(Event::NoticeGiven { store, miner });
+            Ok(())
+        }
+
+        /// Takes back the caller's notice, or stops its unbonding.
+        #[pallet::call_index(9)]
+        pub fn stay(origin: OriginFor<T>) -> DispatchResult {
+            let miner = ensure_signed(origin)?;
+            let record = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?;
+            if let Phase::Unbonding(_) = record.phase {
+                Self::release(&miner);
+            } else {
+                let store = record.store.ok_or(Error::<T>::NotLeaving)?;
+                let mut record = Self::open_store(store)?;
+                ensure!(record.leaving.contains(&miner), Error::<T>::NotLeaving);
+                record.leaving.retain(|member| *member != miner);
+                Stores::<T>::insert(store, record);
+            }
+            Self::deposit_event(Event::MinerStayed { miner });
+            Ok(())
+        }
+
+        /// Starts the wait for the caller's bond. It must have no seat, and wait for none.
+        #[pallet::call_index(10)]
+        pub fn unbond(origin: OriginFor<T>) -> DispatchResult {
+            let miner = ensure_signed(origin)?;
+            let record = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?;
+            Self::ensure_unattached(&record)?;
+
+            let from = Self::now().saturating_add(T::UnbondingDelay::get());
+            Miners::<T>::insert(&miner, Miner { phase: Phase::Unbonding(from), ..record });
+            Self::deposit_event(Event::UnbondingStarted { miner, from });
+            Ok(())
+        }
+
+        /// Releases the bond of a caller that has unbonded, and forgets the miner.
+        #[pallet::call_index(11)]
+        pub fn withdraw(origin: OriginFor<T>) -> DispatchResult {
+            let miner = ensure_signed(origin)?;
+            let record = Miners::<T>::take(&miner).ok_or(Error::<T>::NotRegistered)?;
+            let Phase::Unbonding(from) = record.phase else {
+                return Err(Error::<T>::NotUnbonding.into());
+            };
+            ensure!(Self::now() >= from, Error::<T>::StillBonded);
+
+            let reason = HoldReason::Bond.into();
+            let amount = T::Currency::release_all(&reason, &miner, Precision::Exact)?;
+            Peers::<T>::remove(record.peer);
+            Self::deposit_event(Event::BondWithdrawn { miner, amount });
+            Ok(())
         }
     }
 
     impl<T: Config> Pallet<T> {
         pub(crate) fn now() -> BlockNumber {
             frame_system::Pallet::<T>::block_number().saturated_into()
-        }
-
-        fn seat(
-            miner: T::AccountId,
-            store: StoreId,
-            mut record: Store<T::AccountId>,
-        ) -> DispatchResult {
-            ensure!(record.members.contains(&miner), Error::<T>::NotMember);
-            Self::bind(&miner, store)?;
-            record.awaited.retain(|member| *member != miner);
-            Self::deposit_event(Event::MemberJoined { store, miner });
-            if record.is_open() {
-                record.epoch_started = Self::now();
-                Self::deposit_event(Event::StoreOpened { store });
-            }
-            Stores::<T>::insert(store, record);
-            Ok(())
-        }
-
-        fn bind(miner: &T::AccountId, store: StoreId) -> DispatchResult {
-            let record = Miners::<T>::get(miner).ok_or(Error::<T>::NotRegistered)?;
-            ensure!(record.store.is_none(), Error::<T>::AlreadyInStore);
-            Miners::<T>::insert(miner, Miner { store: Some(store), ..record });
-            Ok(())
-        }
-
-        fn release(miner: &T::AccountId) {
-            if let Some(record) = Miners::<T>::get(miner) {
-                Miners::<T>::insert(miner, Miner { store: None, ..record });
-            }
         }
     }
 

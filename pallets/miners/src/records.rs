@@ -1,12 +1,16 @@
 //! What the pallet keeps in storage.
 
 use frame_support::pallet_prelude::*;
-use pir_dsn_types::{BlockNumber, Epoch, MAX_ADDRESS_LEN, MAX_MEMBERS, PeerKey, StoreId};
+use pir_dsn_types::tokens::TokenKey;
+use pir_dsn_types::{
+    Balance, BlockNumber, Epoch, MAX_ADDRESS_LEN, MAX_MEMBERS, Offer, PeerKey, Phase, Quorum,
+    Record, StoreId,
+};
 
 /// A multiaddress in text, without the peer id.
 pub type Address = BoundedVec<u8, ConstU32<MAX_ADDRESS_LEN>>;
 
-/// Some or all members of a store.
+/// Some or all members of a store, or as many other miners.
 pub type Members<Account> = BoundedVec<Account, ConstU32<MAX_MEMBERS>>;
 
 /// A registered miner.
@@ -16,8 +20,20 @@ pub struct Miner {
     pub peer: PeerKey,
     /// Where it can be reached.
     pub address: Address,
-    /// The store that it has formed or joined.
+    /// The store in which it has a seat.
     pub store: Option<StoreId>,
+    /// Checks its retrieval tokens.
+    pub token_key: TokenKey,
+    /// Its capacity and prices.
+    pub offer: Offer,
+    /// On hold in its account, and at stake.
+    pub bond: Balance,
+    /// Whether it stands by or unbonds.
+    pub phase: Phase,
+    /// How it has done in audits.
+    pub record: Record,
+    /// The block in which it got its seat, if that was in a store already open.
+    pub took_over: Option<BlockNumber>,
 }
 
 /// One database's miners, and their terms.
@@ -33,12 +49,25 @@ pub struct Store<Account> {
     pub epoch: Epoch,
     /// The block in which that epoch began.
     pub epoch_started: BlockNumber,
+    /// What each member gets for a GiB and a day: the lowest price that 2f+1 of them accept.
+    pub price: Balance,
+    /// The bytes that its smallest member will hold.
+    pub capacity: u64,
+    /// The members who have given notice. While there is one, the store takes on nothing new.
+    pub leaving: Members<Account>,
+    /// The miners who wait for a seat, first come first.
+    pub standbys: Members<Account>,
 }
 
 impl<Account: PartialEq> Store<Account> {
     /// Whether all members have joined.
     pub fn is_open(&self) -> bool {
         self.awaited.is_empty()
+    }
+
+    /// f: how many members may be faulty.
+    pub fn faults(&self) -> usize {
+        Quorum::of(self.members.len()).map_or(0, Quorum::faults)
     }
 
     pub(crate) fn joined(&self) -> impl Iterator<Item = &Account> {

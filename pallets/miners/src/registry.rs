@@ -1,10 +1,11 @@
 //! How other pallets meet this one.
 
-use crate::{Config, Error, Event, Miners, Pallet, Store, Stores};
+use crate::{Config, Error, Event, Miner, Miners, Pallet, Store, Stores};
 use frame_support::pallet_prelude::*;
 use frame_system::pallet_prelude::BlockNumberFor;
-use pir_dsn_types::{ChainId, Epoch, PeerKey, Signature, StoreId};
+use pir_dsn_types::{Balance, ChainId, Epoch, PeerKey, Record, Signature, StoreId};
 use sp_core::ed25519;
+use sp_runtime::Perbill;
 
 /// The stores and their miners.
 pub trait Registry<Account> {
@@ -14,11 +15,30 @@ pub trait Registry<Account> {
     /// The store with this id, open or not.
     fn store(store: StoreId) -> Option<Store<Account>>;
 
-    /// The key that signs a miner's votes.
-    fn peer(miner: &Account) -> Option<PeerKey>;
+    /// All stores. Only an off-chain worker can afford this.
+    fn stores() -> impl Iterator<Item = StoreId>;
+
+    /// The miner that this account has registered.
+    fn miner(miner: &Account) -> Option<Miner>;
+
+    /// The bond of a miner in good standing: one that has a seat and means to keep it, is fully
+    /// bonded, has proved, and has missed no proof since.
+    fn standing(miner: &Account) -> Option<Balance>;
 
     /// Ends the store's epoch, which voids its certificates.
     fn start_epoch(store: StoreId) -> DispatchResult;
+
+    /// Changes a miner's proof record.
+    fn note(miner: &Account, change: impl FnOnce(&mut Record));
+
+    /// Takes `part` of a miner's bond for the account `to`, or burns it. Returns how much.
+    fn slash(miner: &Account, part: Perbill, to: Option<&Account>) -> Balance;
+
+    /// Gives a member's seat to the first standby that has the capacity. Returns whether one had.
+    fn hand_over(store: StoreId, member: &Account) -> Result<bool, DispatchError>;
+
+    /// Removes a store, and frees its members and standbys.
+    fn dissolve(store: StoreId);
 }
 
 /// Hears of every new epoch, whatever caused it.
@@ -40,8 +60,20 @@ impl<T: Config> Registry<T::AccountId> for Pallet<T> {
         Stores::<T>::get(store)
     }
 
-    fn peer(miner: &T::AccountId) -> Option<PeerKey> {
-        Miners::<T>::get(miner).map(|record| record.peer)
+    fn stores() -> impl Iterator<Item = StoreId> {
+        Stores::<T>::iter_keys()
+    }
+
+    fn miner(miner: &T::AccountId) -> Option<Miner> {
+        Miners::<T>::get(miner)
+    }
+
+    fn standing(account: &T::AccountId) -> Option<Balance> {
+        let miner = Miners::<T>::get(account)?;
+        let store = Self::open_store(miner.store?).ok()?;
+        let is_proving = miner.record.proved > 0 && miner.record.missed_in_a_row == 0;
+        (is_proving && Self::is_fully_bonded(&miner) && !store.leaving.contains(account))
+            .then_some(miner.bond)
     }
 
     fn start_epoch(store: StoreId) -> DispatchResult {
@@ -51,6 +83,31 @@ impl<T: Config> Registry<T::AccountId> for Pallet<T> {
         T::OnNewEpoch::on_new_epoch(store, ended);
         Self::deposit_event(Event::EpochStarted { store, epoch });
         Ok(())
+    }
+
+    fn note(miner: &T::AccountId, change: impl FnOnce(&mut Record)) {
+        Miners::<T>::mutate(miner, |it| it.as_mut().map(|it| change(&mut it.record)));
+    }
+
+    fn slash(miner: &T::AccountId, part: Perbill, to: Option<&T::AccountId>) -> Balance {
+        Self::cut_bond(miner, part, to)
+    }
+
+    fn hand_over(id: StoreId, member: &T::AccountId) -> Result<bool, DispatchError> {
+        let store = Self::open_store(id)?;
+        let fit = store.standbys.iter().find_map(|standby| {
+            let record = Miners::<T>::get(standby)?;
+            (record.offer.capacity >= store.capacity).then(|| (standby.clone(), record))
+        });
+        let Some(standby) = fit else { return Ok(false) };
+        Self::swap(id, store, member.clone(), standby).map(|()| true)
+    }
+
+    fn dissolve(store: StoreId) {
+        if let Some(record) = Stores::<T>::take(store) {
+            record.joined().chain(&record.standbys).for_each(Self::release);
+            Self::deposit_event(Event::StoreDissolved { store });
+        }
     }
 }
 

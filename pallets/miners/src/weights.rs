@@ -1,60 +1,62 @@
-//! What the pallet's calls weigh.
+//! Placeholders, neither measured nor estimated. `scripts/update-weights` replaces this file.
+
+#![allow(missing_docs)]
 
 use core::marker::PhantomData;
-use frame_support::pallet_prelude::{Get, Weight};
-use frame_support::weights::constants::WEIGHT_REF_TIME_PER_MICROS;
-use pir_dsn_types::MAX_MEMBERS;
+use frame_support::weights::Weight;
 
-/// The weight of each call, for a store of the most members.
 pub trait WeightInfo {
-    /// Includes one signature check.
     fn register() -> Weight;
-    /// For the longest address.
     fn set_address() -> Weight;
-    /// Includes the founder's joining.
     fn form_store() -> Weight;
-    /// For the last member, who opens the store.
     fn join_store() -> Weight;
-    /// When all members but one have joined.
     fn abandon_store() -> Weight;
-    /// Without the `OnNewEpoch` hook.
     fn replace_member() -> Weight;
+    fn set_offer() -> Weight;
+    fn stand_by() -> Weight;
+    fn leave() -> Weight;
+    fn stay() -> Weight;
+    fn unbond() -> Weight;
+    fn withdraw() -> Weight;
 }
 
-/// Estimates, not benchmarks: counted storage accesses, and a generous guess at the computation.
-pub struct Estimates<T>(PhantomData<T>);
+pub struct Weights<T>(PhantomData<T>);
 
-impl<T: frame_system::Config> Estimates<T> {
-    fn of(micros: u64, reads: u64, writes: u64) -> Weight {
-        Weight::from_parts(micros * WEIGHT_REF_TIME_PER_MICROS, 0)
-            .saturating_add(T::DbWeight::get().reads_writes(reads, writes))
-    }
-}
-
-const MEMBERS: u64 = MAX_MEMBERS as u64;
-
-impl<T: frame_system::Config> WeightInfo for Estimates<T> {
+impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn register() -> Weight {
-        Self::of(200, 3, 2)
+        Weight::from_parts(400_000_000, 0)
     }
-
     fn set_address() -> Weight {
-        Self::of(50, 1, 1)
+        Weight::from_parts(400_000_000, 0)
     }
-
     fn form_store() -> Weight {
-        Self::of(200, MEMBERS + 1, 3)
+        Weight::from_parts(400_000_000, 0)
     }
-
     fn join_store() -> Weight {
-        Self::of(100, 2, 2)
+        Weight::from_parts(400_000_000, 0)
     }
-
     fn abandon_store() -> Weight {
-        Self::of(200, MEMBERS, MEMBERS)
+        Weight::from_parts(400_000_000, 0)
     }
-
     fn replace_member() -> Weight {
-        Self::of(100, 3, 3)
+        Weight::from_parts(400_000_000, 0)
+    }
+    fn set_offer() -> Weight {
+        Weight::from_parts(400_000_000, 0)
+    }
+    fn stand_by() -> Weight {
+        Weight::from_parts(400_000_000, 0)
+    }
+    fn leave() -> Weight {
+        Weight::from_parts(400_000_000, 0)
+    }
+    fn stay() -> Weight {
+        Weight::from_parts(400_000_000, 0)
+    }
+    fn unbond() -> Weight {
+        Weight::from_parts(400_000_000, 0)
+    }
+    fn withdraw() -> Weight {
+        Weight::from_parts(400_000_000, 0)
     }
 }

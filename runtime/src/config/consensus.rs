@@ -1,14 +1,18 @@
 //! Who makes and finalizes blocks, and when.
 
 use crate::{
-    AccountId, Babe, Balances, Runtime, RuntimeEvent, SLOT_MILLIS, Session, SessionKeys, UNIT,
+    AccountId, Babe, Balances, Miners, Runtime, RuntimeEvent, SLOT_MILLIS, Session, SessionKeys,
+    UNIT, Validators,
 };
+use frame_support::parameter_types;
 use frame_support::traits::{ConstU32, ConstU64, ConstU128};
 use sp_consensus_babe::{AllowedSlots, BabeEpochConfiguration};
 use sp_runtime::traits::{ConvertInto, OpaqueKeys};
 
-/// The slots in one BABE epoch, which is also one session.
-pub(crate) const EPOCH_SLOTS: u64 = 600;
+parameter_types! {
+    /// The slots in one BABE epoch, which is also one session.
+    pub EpochSlots: u64 = pallet_validators::SessionLength::<Runtime>::get();
+}
 
 /// Nearly every slot goes to its one secondary author, so there are almost no forks, and every
 /// block still carries a VRF output.
@@ -17,7 +21,10 @@ pub(crate) const EPOCH_CONFIG: BabeEpochConfiguration = BabeEpochConfiguration {
     allowed_slots: AllowedSlots::PrimaryAndSecondaryVRFSlots,
 };
 
-type MaxValidators = ConstU32<100>;
+const MAX_FOUNDERS: u32 = 64;
+const MAX_VOLUNTEERS: u32 = 32;
+
+type MaxValidators = ConstU32<{ MAX_FOUNDERS + MAX_VOLUNTEERS }>;
 
 impl pallet_timestamp::Config for Runtime {
     type Moment = u64;
@@ -27,13 +34,13 @@ impl pallet_timestamp::Config for Runtime {
 }
 
 impl pallet_babe::Config for Runtime {
-    type EpochDuration = ConstU64<EPOCH_SLOTS>;
+    type EpochDuration = EpochSlots;
     type ExpectedBlockTime = ConstU64<SLOT_MILLIS>;
     type EpochChangeTrigger = pallet_babe::ExternalTrigger;
     type DisabledValidators = Session;
     type MaxAuthorities = MaxValidators;
     type MaxNominators = ConstU32<0>;
-    // Validators have no stake that a report of equivocation could cost them.
+    // The validators of the genesis have no stake that a report of equivocation could cost them.
     type KeyOwnerProof = sp_core::Void;
     type EquivocationReportSystem = ();
     type WeightInfo = ();
@@ -55,12 +62,25 @@ impl pallet_session::Config for Runtime {
     type ValidatorIdOf = ConvertInto;
     type ShouldEndSession = Babe;
     type NextSessionRotation = Babe;
-    // Keeps the validators of the genesis.
-    type SessionManager = ();
+    type SessionManager = Validators;
     type SessionHandler = <SessionKeys as OpaqueKeys>::KeyTypeIdProviders;
     type Keys = SessionKeys;
     type DisablingStrategy = ();
     type Currency = Balances;
     type KeyDeposit = ConstU128<UNIT>;
     type WeightInfo = pallet_session::weights::SubstrateWeight<Self>;
+}
+
+impl pallet_authorship::Config for Runtime {
+    type FindAuthor = pallet_session::FindAccountFromAuthorIndex<Self, Babe>;
+    type EventHandler = ();
+}
+
+impl pallet_validators::Config for Runtime {
+    type Token = Balances;
+    type Registry = Miners;
+    type BlockReward = ConstU128<{ UNIT / 100 }>;
+    type MaxFounders = ConstU32<MAX_FOUNDERS>;
+    type MaxVolunteers = ConstU32<MAX_VOLUNTEERS>;
+    type WeightInfo = pallet_validators::weights::Weights<Self>;
 }

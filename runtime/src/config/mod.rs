@@ -2,5 +2,6 @@
 
 pub(crate) mod consensus;
 mod money;
+mod reports;
 mod storage;
 mod system;

@@ -2,6 +2,7 @@
 
 use crate::{
     Balance, Balances, Runtime, RuntimeEvent, RuntimeFreezeReason, RuntimeHoldReason, System, UNIT,
+    Validators,
 };
 use frame_support::parameter_types;
 use frame_support::traits::{ConstU8, ConstU32, ConstU128, VariantCountOf};
@@ -29,10 +30,10 @@ parameter_types! {
     pub const FeeMultiplier: Multiplier = Multiplier::from_u32(1);
 }
 
-// A second of computation costs one token, and so does a megabyte. Fees are burnt.
+// A second of computation costs one token, and so does a megabyte. Fees go to the block's author.
 impl pallet_transaction_payment::Config for Runtime {
     type RuntimeEvent = RuntimeEvent;
-    type OnChargeTransaction = FungibleAdapter<Balances, ()>;
+    type OnChargeTransaction = FungibleAdapter<Balances, Validators>;
     type WeightToFee = IdentityFee<Balance>;
     type LengthToFee = ConstantMultiplier<Balance, ConstU128<{ UNIT / 1_000_000 }>>;
     type FeeMultiplierUpdate = ConstFeeMultiplier<FeeMultiplier>;

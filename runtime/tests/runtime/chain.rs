@@ -3,18 +3,18 @@
 use codec::Encode;
 use frame_support::genesis_builder_helper::build_state;
 use pir_dsn_runtime::{
-    Checks, Executive, Extrinsic, Runtime, RuntimeCall, RuntimeGenesisConfig, System, genesis,
+    AccountId, Executive, Extrinsic, RuntimeCall, RuntimeGenesisConfig, System, checks, genesis,
 };
 use serde_json::Value;
 use sp_io::TestExternalities;
 use sp_keyring::Sr25519Keyring;
-use sp_runtime::ApplyExtrinsicResult;
-use sp_runtime::generic::{Era, SignedPayload};
+use sp_runtime::generic::SignedPayload;
+use sp_runtime::{ApplyExtrinsicResult, MultiSignature};
 
-/// The state in the first block of a chain with so many validators.
+/// The state in the first block of a development chain with so many validators.
 pub fn start(validators: usize) -> TestExternalities {
     let mut config = serde_json::to_value(RuntimeGenesisConfig::default()).unwrap();
-    merge(&mut config, genesis::with_validators(validators).unwrap());
+    merge(&mut config, genesis::with_validators(validators, genesis::DEV_PERIOD).unwrap());
     let mut state = TestExternalities::default();
     state.execute_with(|| {
         build_state::<RuntimeGenesisConfig>(config.to_string().into_bytes()).unwrap();
@@ -39,18 +39,16 @@ pub fn transact(signer: Sr25519Keyring, call: impl Into<RuntimeCall>) -> ApplyEx
 
 /// The signer's next transaction.
 pub fn signed(signer: Sr25519Keyring, call: impl Into<RuntimeCall>) -> Extrinsic {
-    let (account, call) = (signer.to_account_id(), call.into());
-    let checks: Checks = (
-        frame_system::CheckNonZeroSender::new(),
-        frame_system::CheckSpecVersion::new(),
-        frame_system::CheckTxVersion::new(),
-        frame_system::CheckGenesis::new(),
-        frame_system::CheckMortality::from(Era::Immortal),
-        frame_system::CheckNonce::from(System::account_nonce(&account)),
-        frame_system::CheckWeight::new(),
-        pallet_transaction_payment::ChargeTransactionPayment::<Runtime>::from(0),
-    );
-    let payload = SignedPayload::new(call.clone(), checks.clone()).unwrap();
-    let signature = payload.using_encoded(|bytes| signer.sign(bytes));
-    Extrinsic::new_signed(call, account.into(), signature.into(), checks)
+    signed_with(signer.to_account_id(), call.into(), |bytes| signer.sign(bytes).into())
+}
+
+/// The account's next transaction.
+pub fn signed_with(
+    account: AccountId,
+    call: RuntimeCall,
+    sign: impl FnOnce(&[u8]) -> MultiSignature,
+) -> Extrinsic {
+    let checks = checks(System::account_nonce(&account));
+    let signature = SignedPayload::new(call.clone(), checks.clone()).unwrap().using_encoded(sign);
+    Extrinsic::new_signed(call, account.into(), signature, checks)
 }

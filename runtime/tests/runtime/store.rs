@@ -1,9 +1,10 @@
 //! The calls of a store with one miner.
 
 use pir_dsn_aca::Sha256;
-use pir_dsn_runtime::{Runtime, RuntimeCall, System};
+use pir_dsn_runtime::{Runtime, RuntimeCall, System, UNIT};
+use pir_dsn_types::tokens::TokenKey;
 use pir_dsn_types::{
-    Answer, Ballot, Batch, Certificate, Entry, Epoch, PeerKey, StoreId, possession_message,
+    Answer, Ballot, Batch, Certificate, Entry, Epoch, Offer, PeerKey, StoreId, possession_message,
 };
 use sp_keyring::{Ed25519Keyring, Sr25519Keyring};
 use sp_runtime::bounded_vec;
@@ -19,6 +20,8 @@ pub fn open() -> RuntimeCall {
         peer: PeerKey(PEER.to_raw_public()),
         possession: PEER.sign(&possession_message(&chain(), &MINER.to_account_id())).0,
         address: b"/dns/miner.test/tcp/1".to_vec().try_into().unwrap(),
+        token_key: TokenKey([0; 32]),
+        offer: Offer { capacity: 1 << 40, storage_price: UNIT / 1000, token_price: 0 },
     };
     let members = bounded_vec![MINER.to_account_id()];
     let form = pallet_miners::Call::form_store { members, max_file_size: 64 << 30 };
@@ -26,7 +29,8 @@ pub fn open() -> RuntimeCall {
 }
 
 pub fn upload(Entry { fid, size }: Entry) -> RuntimeCall {
-    pallet_market::Call::request_upload { store: STORE, fid, size, term: 100 }.into()
+    pallet_market::Call::request_upload { store: STORE, fid, size, term: 100, max_price: UNIT }
+        .into()
 }
 
 /// Submits `answers` as the store's next batch.

@@ -4,9 +4,9 @@ mod mock;
 
 use frame_support::{assert_noop, assert_ok};
 use mock::{AcaVerify, Test, events, run};
-use pallet_aca_verify::{Catalogues, Error, Event, Pages, Sheets, Summaries};
+use pallet_aca_verify::{Catalogues, Error, Event, KEYS_AT_ONCE, Pages, Sheets, Summaries, Undos};
 use pir_dsn_aca::{Draft, Prover, Sha256};
-use pir_dsn_types::catalogue::{PAGE_LEN, SHEET_LEN, Summary};
+use pir_dsn_types::catalogue::{PAGE_LEN, SHEET_LEN, Summary, rewind};
 use pir_dsn_types::{Entry, Fid, Index, StoreId, Version};
 use std::ops::RangeInclusive;
 
@@ -135,8 +135,58 @@ fn stores_do_not_share_a_catalogue() {
     with_draft(|draft| {
         add(draft, 1..=1);
         let other = StoreId(2);
-        assert_eq!(AcaVerify::version(other), Version(0));
+        assert_eq!(AcaVerify::summary(other).version, Version(0));
         let proof = draft.insert(&file(2)).unwrap();
         assert_noop!(AcaVerify::insert(other, &file(2), &proof), Error::<Test>::OutOfSequence);
+    });
+}
+
+#[test]
+fn current_state_rewinds_to_every_earlier_version() {
+    with_draft(|draft| {
+        let mut earlier = vec![AcaVerify::summary(STORE)];
+        let steps: [&dyn Fn(&mut Draft); 4] = [
+            &|draft| add(draft, 1..=3),
+            &|draft| remove(draft, 3),
+            &|draft| remove(draft, 1),
+            &|draft| add(draft, 4..=7),
+        ];
+        for step in steps {
+            step(draft);
+            earlier.push(AcaVerify::summary(STORE));
+        }
+        let mut leaves = page(0);
+        for Summary { version, accumulator } in earlier.into_iter().rev() {
+            assert!(accumulator.commits_to::<Sha256>(&leaves), "version {version}");
+            rewind(&mut leaves, &accumulator, &Undos::<Test>::get(STORE, version)).unwrap();
+        }
+    });
+}
+
+#[test]
+fn undos_go_a_few_at_a_time_and_none_that_is_needed() {
+    with_draft(|draft| {
+        let oldest = || Undos::<Test>::iter_key_prefix(STORE).min().unwrap().0 as u32;
+        (1..=KEYS_AT_ONCE + 5).for_each(|number| add(draft, number..=number));
+        assert_eq!(oldest(), 1);
+        AcaVerify::keep_from(STORE, Version(u64::from(KEYS_AT_ONCE) + 3));
+        for left in [1, 3, 4, 4] {
+            assert_eq!(oldest(), KEYS_AT_ONCE + left);
+            AcaVerify::advance(STORE);
+        }
+    });
+}
+
+#[test]
+fn erasing_takes_several_calls_and_leaves_no_trace() {
+    with_draft(|draft| {
+        (1..=KEYS_AT_ONCE + 5).for_each(|number| add(draft, number..=number));
+        AcaVerify::keep_from(STORE, Version(1));
+        assert_eq!([(); 2].map(|()| AcaVerify::erase(STORE)), [false, true]);
+        let pallet = sp_io::hashing::twox_128(b"AcaVerify");
+        let keys =
+            std::iter::successors(Some(pallet.to_vec()), |key| sp_io::storage::next_key(key));
+        let left = keys.skip(1).take_while(|key| key.starts_with(&pallet));
+        assert_eq!(left.count(), 1, "only the storage version stays");
     });
 }

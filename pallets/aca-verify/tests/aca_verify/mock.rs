@@ -15,7 +15,7 @@ impl frame_system::Config for Test {
 }
 
 impl pallet_aca_verify::Config for Test {
-    type WeightInfo = pallet_aca_verify::weights::Estimates<Self>;
+    type WeightInfo = pallet_aca_verify::weights::Weights<Self>;
 }
 
 pub fn run(test: impl FnOnce()) {

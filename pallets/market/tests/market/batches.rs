@@ -6,7 +6,9 @@ use frame_support::dispatch::Pays;
 use frame_support::{assert_noop, assert_ok};
 use pallet_aca_verify::Event::{FileAdded, FileRemoved};
 use pallet_aca_verify::{Sheets, Summaries};
-use pallet_market::{Cohorts, Holdings, Listings, OpenRequests, OpenedIn, Requests};
+use pallet_market::{
+    Cohorts, Endings, Expiries, Holdings, Listings, OpenRequests, OpenedIn, Requests,
+};
 use pir_dsn_aca::{MAX_TREES, Node};
 use pir_dsn_types::{
     Batch, Entry, Epoch, Holding, Index, Listing, MAX_ANSWERS, Status, StoreId, Version,
@@ -30,20 +32,19 @@ fn an_accepted_upload_is_listed_for_its_term_at_no_fee() {
                 Event::BatchApplied { store: store.id, version: Version(1) }.into(),
             ]
         );
-        let holding = Holding { size, expires: 4 + TERM, status: Status::Stored };
-        assert_eq!(store.holding(ALICE, entry), Some(holding));
+        let Holding { expires, status, .. } = store.holding(ALICE, entry).unwrap();
+        assert_eq!((expires, status), (4 + TERM, Status::Stored));
         assert_eq!(store.listing(entry), Some(Listing { index, size, owners: 1 }));
         assert_eq!(store.leaves(), [Some(entry)]);
     });
 }
 
 #[test]
-fn the_longest_term_does_not_wrap_around() {
+fn a_term_does_not_wrap_around() {
     with_store(|store| {
+        go_to(u32::MAX - 1);
         store.put([1]);
-        assert_ok!(Market::request_upload(by(BOB), store.id, file(1).fid, 1, u32::MAX));
-        assert_ok!(store.answer([unproved(pallet_market::LastRequest::<Test>::get())]));
-        assert_eq!(store.holding(BOB, file(1)).unwrap().expires, u32::MAX);
+        assert_eq!(store.holding(ALICE, file(1)).unwrap().expires, u32::MAX);
     });
 }
 
@@ -54,7 +55,15 @@ fn a_declined_upload_makes_a_version_and_may_be_asked_again() {
         assert_eq!(
             events_of(|| store.answer([declined(request)]).unwrap()),
             [
-                Event::UploadDeclined { store: store.id, request, owner: ALICE, fid }.into(),
+                Event::UploadDeclined {
+                    store: store.id,
+                    request,
+                    owner: ALICE,
+                    fid,
+                    refund: price(1) + DEPOSIT,
+                    forfeited: 0
+                }
+                .into(),
                 Event::BatchApplied { store: store.id, version: Version(1) }.into(),
             ]
         );
@@ -75,7 +84,14 @@ fn an_accepted_deletion_leaves_nothing_behind() {
             events_of(|| store.answer([proved(request, proof)]).unwrap()),
             [
                 FileRemoved { store: store.id, index, fid, size }.into(),
-                Event::DeletionAccepted { store: store.id, request, owner: ALICE, fid }.into(),
+                Event::DeletionAccepted {
+                    store: store.id,
+                    request,
+                    owner: ALICE,
+                    fid,
+                    refund: price(3) + DEPOSIT
+                }
+                .into(),
                 Event::BatchApplied { store: store.id, version: Version(2) }.into(),
             ]
         );
@@ -87,8 +103,10 @@ fn an_accepted_deletion_leaves_nothing_behind() {
             OpenRequests::<Test>::iter().count(),
             OpenedIn::<Test>::iter().count(),
             Cohorts::<Test>::iter().count(),
+            Endings::<Test>::iter().count(),
+            Expiries::<Test>::iter().count(),
         ];
-        assert_eq!(left, [0; 6]);
+        assert_eq!(left, [0; 8]);
     });
 }
 

@@ -3,8 +3,13 @@
 mod attacks;
 mod batches;
 mod certificates;
+mod escrow;
+mod expiry;
 mod mock;
 mod overdue;
+mod renewing;
 mod requests;
 mod sharing;
 mod store;
+mod winding_up;
+mod worker;

@@ -5,14 +5,17 @@ use crate::store::*;
 use frame_support::{assert_noop, assert_ok};
 use pallet_market::{Cohorts, OpenRequests};
 use pallet_miners::Event::EpochStarted;
-use pir_dsn_types::{Epoch, RequestId};
+use pallet_miners::Registry;
+use pir_dsn_types::{Epoch, Escrow, Holding, RequestId, Status};
 use sp_runtime::DispatchError::BadOrigin;
 use sp_runtime::DispatchResult;
 
-const ANYONE: u64 = 200;
-
 fn close(store: Store, request: RequestId) -> DispatchResult {
-    Market::close_overdue(by(ANYONE), store.id, request)
+    Market::close_overdue(by(ANYONE), store.id, request).map(drop).map_err(|it| it.error)
+}
+
+fn bonds(store: Store) -> Vec<u128> {
+    store.members().into_iter().map(Balances::reserved_balance).collect()
 }
 
 /// Closes `request` in the block after `deadline`, having failed to in that block.
@@ -24,31 +27,87 @@ fn close_after(deadline: u32, store: Store, request: RequestId) {
 }
 
 #[test]
-fn an_overdue_upload_is_dropped_and_starts_an_epoch() {
+fn an_overdue_upload_is_refunded_in_full_and_starts_an_epoch() {
     with_store(|store| {
         let (request, fid) = (store.ask_upload(ALICE, file(1)), file(1).fid);
         assert_eq!(
             events_of(|| close_after(1 + WINDOW, store, request)),
             [
-                Event::RequestOverdue { store: store.id, request, owner: ALICE, fid }.into(),
+                Event::RequestOverdue {
+                    store: store.id,
+                    request,
+                    owner: ALICE,
+                    fid,
+                    refund: price(1) + DEPOSIT
+                }
+                .into(),
                 EpochStarted { store: store.id, epoch: Epoch(1) }.into(),
             ]
         );
         assert_eq!(store.holding(ALICE, file(1)), None);
+        assert_eq!((out_and_held(ALICE), bonds(store)), ((0, 0), vec![BOND; 4]));
+        assert_eq!(store.ledger().used, 0);
         assert_eq!(Cohorts::<Test>::iter().count() + OpenRequests::<Test>::iter().count(), 0);
         store.put([1]);
     });
 }
 
 #[test]
-fn an_ignored_deletion_leaves_the_file_stored_and_can_be_asked_again() {
+fn an_ignored_deletion_ends_the_term_and_burns_part_of_each_bond() {
     with_store(|store| {
         store.put([1]);
-        let state = || (store.holding(ALICE, file(1)), store.listing(file(1)), store.leaves());
-        let before = state();
+        store.audit(4);
+        let issuance = Balances::total_issuance();
         close_after(1 + WINDOW, store, store.ask_deletion(ALICE, file(1)));
-        assert_eq!(state(), before);
+
+        let (expires, escrow) = (2 + WINDOW, Escrow::default());
+        let holding = Holding { size: 1, expires, status: Status::Stored, escrow };
+        assert_eq!(store.holding(ALICE, file(1)), Some(holding));
+        assert_eq!(store.leaves(), [Some(file(1))]);
+        assert_eq!((out_and_held(ALICE), in_escrow(), store.ledger().rate), ((4, 0), 0, 0));
+        assert_eq!((bonds(store), issuance - Balances::total_issuance()), (vec![900; 4], 400));
+
         store.remove(file(1));
+        assert_eq!(out_and_held(ALICE), (4, 0));
+    });
+}
+
+#[test]
+fn ignored_deletions_are_punished_once_a_period() {
+    with_store(|store| {
+        store.put(1..=3);
+        let requests = [1, 2, 3].map(|number| store.ask_deletion(ALICE, file(number)));
+        close_after(1 + WINDOW, store, requests[0]);
+        go_to(100);
+        assert_ok!(close(store, requests[1]));
+        assert_eq!(bonds(store), [900; 4]);
+        store.audit(0);
+        assert_ok!(close(store, requests[2]));
+        assert_eq!(bonds(store), [810; 4]);
+    });
+}
+
+#[test]
+fn more_than_f_members_that_miss_their_proofs_take_the_blame_alone() {
+    for (absent, expected) in [(&[2][..], [900; 4]), (&[2, 4], [1000, 900, 1000, 900])] {
+        with_store(|store| {
+            store.put([1]);
+            absent.iter().for_each(|miner| Miners::note(miner, |it| it.missed_in_a_row = 1));
+            close_after(1 + WINDOW, store, store.ask_deletion(ALICE, file(1)));
+            assert_eq!(bonds(store), expected);
+        });
+    }
+}
+
+#[test]
+fn a_member_that_came_after_the_request_is_not_blamed() {
+    with_store(|store| {
+        store.put([1]);
+        let request = store.ask_deletion(ALICE, file(1));
+        go_to(5);
+        assert_ok!(Miners::replace_member(RuntimeOrigin::root(), store.id, 1, new_miner()));
+        close_after(5 + WINDOW, store, request);
+        assert_eq!(bonds(store), [1000, 900, 900, 900]);
     });
 }
 

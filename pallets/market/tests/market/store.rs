@@ -3,21 +3,34 @@
 use crate::mock::*;
 use frame_support::assert_ok;
 use frame_support::dispatch::DispatchResultWithPostInfo;
+use frame_support::traits::fungible::Mutate;
 use pallet_aca_verify::{Pages, Summaries};
-use pallet_market::{Holdings, LastRequest, Listings};
+use pallet_market::{Escrows, Holdings, LastRequest, Ledger, Ledgers, Listings};
 use pallet_miners::{LastStore, Stores};
 use pir_dsn_aca::{Draft, Proof, Prover, Sha256};
 use pir_dsn_types::catalogue::PAGE_LEN;
+use pir_dsn_types::tokens::TokenKey;
 use pir_dsn_types::{
-    Answer, Ballot, Batch, Certificate, Entry, Fid, Holding, Listing, Outcome, PeerKey, Quorum,
-    RequestId, StoreId, possession_message,
+    Answer, Balance, Ballot, Batch, Certificate, DAY, Entry, Fid, GIB, Holding, Listing, Offer,
+    Outcome, PeerKey, Quorum, RequestId, StoreId, possession_message,
 };
 use sp_core::{Pair, ed25519};
 use sp_runtime::DispatchResult;
 
-pub const ALICE: u64 = 101;
-pub const BOB: u64 = 102;
+/// Pays for four periods.
 pub const TERM: u32 = 50;
+
+/// At this price a proof earns one unit for each byte.
+pub const OFFER: Offer = Offer {
+    capacity: 1_000_000,
+    storage_price: GIB as Balance * (DAY / PERIOD) as Balance,
+    token_price: 0,
+};
+
+/// What a store of four takes for `size` bytes and [`TERM`].
+pub fn price(size: u64) -> Balance {
+    Balance::from(size) * 4 * 4
+}
 
 pub fn file(number: u32) -> Entry {
     Entry { fid: Fid(sp_io::hashing::sha2_256(&number.to_le_bytes())), size: number.into() }
@@ -44,7 +57,9 @@ pub fn new_miner() -> u64 {
     let miner = pallet_miners::Miners::<Test>::iter().count() as u64 + 1;
     let possession = key(miner).sign(&possession_message(&CHAIN, &miner)).0;
     let address = b"/dns/miner.test/tcp/1".to_vec().try_into().unwrap();
-    assert_ok!(Miners::register(by(miner), PeerKey(key(miner).public().0), possession, address));
+    let peer = PeerKey(key(miner).public().0);
+    Balances::set_balance(&miner, FUNDS);
+    assert_ok!(Miners::register(by(miner), peer, possession, address, TokenKey([0; 32]), OFFER));
     miner
 }
 
@@ -82,6 +97,18 @@ impl Store {
         Holdings::<Test>::get(owner, (self.id, entry.fid))
     }
 
+    pub fn ledger(self) -> Ledger {
+        Ledgers::<Test>::get(self.id)
+    }
+
+    /// Starts the next period, and pays the first so many members for it.
+    pub fn audit(self, provers: usize) {
+        Market::next_period(self.id);
+        for member in &self.members()[..provers] {
+            assert_ok!(Market::pay(self.id, member));
+        }
+    }
+
     pub fn listing(self, entry: Entry) -> Option<Listing> {
         Listings::<Test>::get(self.id, entry.fid)
     }
@@ -99,7 +126,7 @@ impl Store {
     }
 
     pub fn try_upload(self, owner: u64, entry: Entry) -> DispatchResult {
-        Market::request_upload(by(owner), self.id, entry.fid, entry.size, TERM)
+        Market::request_upload(by(owner), self.id, entry.fid, entry.size, TERM, Balance::MAX)
     }
 
     pub fn try_deletion(self, owner: u64, entry: Entry) -> DispatchResult {

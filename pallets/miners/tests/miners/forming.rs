@@ -17,6 +17,10 @@ mod form_store {
                 max_file_size: MAX_FILE_SIZE,
                 epoch: Epoch(0),
                 epoch_started: 1,
+                price: OFFER.storage_price,
+                capacity: OFFER.capacity,
+                leaving: bounded_vec![],
+                standbys: bounded_vec![],
             };
             assert_eq!(store(STORE), Some(expected));
             assert_eq!(store_of(1), Some(STORE));

@@ -1,6 +1,10 @@
 //! Each call's success and each of its failures.
 
 mod forming;
+mod leaving;
 mod mock;
+mod offers;
 mod registering;
+mod registry;
 mod replacing;
+mod standing_by;

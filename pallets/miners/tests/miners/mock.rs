@@ -1,8 +1,12 @@
-use frame_support::traits::ConstU64;
+use frame_support::traits::fungible::Mutate;
+use frame_support::traits::{ConstU32, ConstU64, ConstU128};
 use frame_support::weights::Weight;
 use frame_support::{assert_ok, derive_impl, parameter_types};
-use pallet_miners::{Address, OnNewEpoch, Store};
-use pir_dsn_types::{ChainId, Epoch, PeerKey, Signature, StoreId, possession_message};
+use pallet_miners::{Address, Miner, OnNewEpoch, Store};
+use pir_dsn_types::tokens::TokenKey;
+use pir_dsn_types::{
+    Balance, ChainId, Epoch, GIB, Offer, PeerKey, Signature, StoreId, possession_message,
+};
 use sp_core::{H256, Pair, ed25519};
 use sp_runtime::{BuildStorage, DispatchResult};
 
@@ -13,13 +17,22 @@ pub const CHAIN: ChainId = [7; 32];
 pub const MAX_FILE_SIZE: u64 = 1000;
 pub const STORE: StoreId = StoreId(1);
 
+pub const TOKEN_KEY: TokenKey = TokenKey([9; 32]);
+pub const OFFER: Offer = Offer { capacity: 2 * GIB, storage_price: 5, token_price: 0 };
+
+/// What [`OFFER`] takes: 100, and 10 for each GiB.
+pub const BOND: Balance = 120;
+pub const FUNDS: Balance = 1000;
+pub const UNBONDING: u32 = 30;
+
 /// The accounts from 1 to this one are miners.
-pub const LAST_MINER: u64 = 14;
+pub const LAST_MINER: u64 = 18;
 pub const STRANGER: u64 = 99;
 
 frame_support::construct_runtime!(
     pub enum Test {
         System: frame_system,
+        Balances: pallet_balances,
         Miners: pallet_miners,
     }
 );
@@ -27,12 +40,24 @@ frame_support::construct_runtime!(
 #[derive_impl(frame_system::config_preludes::TestDefaultConfig)]
 impl frame_system::Config for Test {
     type Block = frame_system::mocking::MockBlock<Self>;
+    type AccountData = pallet_balances::AccountData<Balance>;
+}
+
+#[derive_impl(pallet_balances::config_preludes::TestDefaultConfig)]
+impl pallet_balances::Config for Test {
+    type AccountStore = System;
+    type Balance = Balance;
+    type ExistentialDeposit = ConstU128<1>;
 }
 
 impl pallet_miners::Config for Test {
+    type Currency = Balances;
+    type BaseBond = ConstU128<100>;
+    type BondPerGib = ConstU128<10>;
+    type UnbondingDelay = ConstU32<UNBONDING>;
     type MaxFileSize = ConstU64<MAX_FILE_SIZE>;
     type OnNewEpoch = EndedEpochs;
-    type WeightInfo = pallet_miners::weights::Estimates<Self>;
+    type WeightInfo = pallet_miners::weights::Weights<Self>;
 }
 
 parameter_types! {
@@ -54,7 +79,9 @@ pub fn run(test: impl FnOnce()) {
     sp_io::TestExternalities::new(genesis).execute_with(|| {
         frame_system::BlockHash::<Test>::insert(0, H256(CHAIN));
         System::set_block_number(1);
+        Balances::set_balance(&STRANGER, FUNDS);
         for miner in 1..=LAST_MINER {
+            Balances::set_balance(&miner, FUNDS);
             assert_ok!(register(miner, miner, "/dns/miner.test/tcp/1"));
         }
         events();
@@ -90,7 +117,21 @@ pub fn address(text: &str) -> Address {
 }
 
 pub fn register(account: u64, key: u64, at: &str) -> DispatchResult {
-    Miners::register(by(account), peer(key), possession(key, CHAIN, account), address(at))
+    let possession = possession(key, CHAIN, account);
+    Miners::register(by(account), peer(key), possession, address(at), TOKEN_KEY, OFFER)
+}
+
+pub fn miner(account: u64) -> Miner {
+    pallet_miners::Miners::<Test>::get(account).unwrap()
+}
+
+/// What is free, and what is on hold.
+pub fn funds(account: u64) -> (Balance, Balance) {
+    (Balances::free_balance(account), Balances::reserved_balance(account))
+}
+
+pub fn offer_capacity(miner: u64, capacity: u64) -> DispatchResult {
+    Miners::set_offer(by(miner), Offer { capacity, ..OFFER })
 }
 
 pub fn form(founder: u64, members: &[u64]) -> DispatchResult {
@@ -110,6 +151,6 @@ pub fn store(id: StoreId) -> Option<Store<u64>> {
     pallet_miners::Stores::<Test>::get(id)
 }
 
-pub fn store_of(miner: u64) -> Option<StoreId> {
-    pallet_miners::Miners::<Test>::get(miner).unwrap().store
+pub fn store_of(account: u64) -> Option<StoreId> {
+    miner(account).store
 }

@@ -1,24 +1,36 @@
 use crate::mock::*;
 use frame_support::{assert_noop, assert_ok};
 use pallet_miners::Miner;
+use pir_dsn_types::{GIB, Offer, Phase, Record, Signature};
 use sp_runtime::DispatchError::BadOrigin;
+use sp_runtime::DispatchResult;
 
 const HERE: &str = "/ip4/192.0.2.1/tcp/4001";
 const BAD_ADDRESSES: [&str; 5] = ["", "192.0.2.1:4001", "/dns/a b", "/dns/\x1b[2J", "/dns/é"];
 
-fn record(miner: u64) -> Option<Miner> {
-    pallet_miners::Miners::<Test>::get(miner)
+fn register_with(origin: RuntimeOrigin, possession: Signature, offer: Offer) -> DispatchResult {
+    Miners::register(origin, peer(50), possession, address(HERE), TOKEN_KEY, offer)
 }
 
 mod register {
     use super::*;
 
     #[test]
-    fn records_the_key_and_the_address() {
+    fn records_the_miner_and_holds_its_bond() {
         run(|| {
             assert_ok!(register(STRANGER, 50, HERE));
-            let miner = Miner { peer: peer(50), address: address(HERE), store: None };
-            assert_eq!(record(STRANGER), Some(miner));
+            let expected = Miner {
+                peer: peer(50),
+                address: address(HERE),
+                store: None,
+                token_key: TOKEN_KEY,
+                offer: OFFER,
+                bond: BOND,
+                phase: Phase::Bonded,
+                record: Record::default(),
+                took_over: None,
+            };
+            assert_eq!((miner(STRANGER), funds(STRANGER)), (expected, (FUNDS - BOND, BOND)));
             assert_eq!(events(), [Event::MinerRegistered { miner: STRANGER, peer: peer(50) }]);
         });
     }
@@ -26,8 +38,21 @@ mod register {
     #[test]
     fn needs_a_signed_origin() {
         run(|| {
-            let root = RuntimeOrigin::root();
-            assert_noop!(Miners::register(root, peer(50), [0; 64], address(HERE)), BadOrigin);
+            assert_noop!(register_with(RuntimeOrigin::root(), [0; 64], OFFER), BadOrigin);
+        });
+    }
+
+    #[test]
+    fn needs_some_capacity_and_the_funds_to_bond_it() {
+        run(|| {
+            let offering = |capacity| {
+                let possession = possession(50, CHAIN, STRANGER);
+                register_with(by(STRANGER), possession, Offer { capacity, ..OFFER })
+            };
+            assert_noop!(offering(0), Error::CapacityTooLow);
+            assert_noop!(offering(89 * GIB + 1), Error::CannotAffordBond);
+            assert_noop!(offering(u64::MAX), Error::CannotAffordBond);
+            assert_ok!(offering(89 * GIB));
         });
     }
 
@@ -54,10 +79,7 @@ mod register {
                 possession(50, CHAIN, STRANGER + 1),
                 [0xff; 64],
             ] {
-                assert_noop!(
-                    Miners::register(by(STRANGER), peer(50), signature, address(HERE)),
-                    Error::BadPossession
-                );
+                assert_noop!(register_with(by(STRANGER), signature, OFFER), Error::BadPossession);
             }
         });
     }
@@ -79,9 +101,9 @@ mod set_address {
     fn changes_the_address_alone() {
         run(|| {
             open(&[1]);
+            let before = miner(1);
             assert_ok!(Miners::set_address(by(1), address(HERE)));
-            let miner = Miner { peer: peer(1), address: address(HERE), store: Some(STORE) };
-            assert_eq!(record(1), Some(miner));
+            assert_eq!(miner(1), Miner { address: address(HERE), ..before });
             assert_eq!(events(), [Event::AddressChanged { miner: 1 }]);
         });
     }

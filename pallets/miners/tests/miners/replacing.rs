@@ -52,8 +52,10 @@ fn a_member_gives_way_to_a_free_miner() {
     run(|| {
         open(&[1, 2, 3, 4]);
         open(&[5]);
-        assert_noop!(replace(6, 7), Error::NotMember);
+        assert_noop!(replace(8, 7), Error::NotMember);
         assert_noop!(replace(2, STRANGER), Error::NotRegistered);
+        assert_ok!(offer_capacity(6, 1));
+        assert_noop!(replace(2, 6), Error::CapacityTooLow);
         for taken in [2, 3, 5] {
             assert_noop!(replace(2, taken), Error::AlreadyInStore);
         }

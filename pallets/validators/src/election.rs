@@ -1,0 +1,42 @@
+//! Choosing each session's validators.
+
+use crate::{Config, Founders, Pallet, Seats, Volunteers};
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+use pallet_miners::Registry;
+use pallet_session::SessionManager;
+use pir_dsn_types::Balance;
+
+impl<T: Config> Pallet<T> {
+    pub(crate) fn has_keys(account: &T::AccountId) -> bool {
+        pallet_session::NextKeys::<T>::contains_key(account)
+    }
+
+    /// The bond of a miner that is fit to validate.
+    pub(crate) fn rank(miner: &T::AccountId) -> Option<Balance> {
+        T::Registry::standing(miner).filter(|_| Self::has_keys(miner))
+    }
+}
+
+// The session pallet takes the weight of a whole block for the one in which it calls this.
+impl<T: Config> SessionManager<T::AccountId> for Pallet<T> {
+    fn new_session(_: u32) -> Option<Vec<T::AccountId>> {
+        let volunteers = Volunteers::<T>::get().into_iter();
+        let mut fit: Vec<_> = volunteers.filter_map(|it| Some((Self::rank(&it)?, it))).collect();
+        fit.sort_by_key(|(bond, _)| Reverse(*bond));
+        let miners = fit.into_iter().take(Seats::<T>::get() as usize).map(|(_, miner)| miner);
+        let founders = Founders::<T>::get().into_iter().filter(Self::has_keys);
+        let next: Vec<_> = founders.chain(miners).collect();
+
+        // Every new set is a step that light clients must follow, even if it equals the old one.
+        (!next.is_empty() && next != pallet_session::Validators::<T>::get()).then_some(next)
+    }
+
+    fn new_session_genesis(_: u32) -> Option<Vec<T::AccountId>> {
+        None
+    }
+
+    fn end_session(_: u32) {}
+
+    fn start_session(_: u32) {}
+}
