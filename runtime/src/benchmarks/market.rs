@@ -134,9 +134,9 @@ mod benchmarks {
 
     #[benchmark]
     fn renew() -> Result<(), BenchmarkError> {
-        let renew =
+        let renewal =
             Call::renew { store: STORE, fid: file(0).fid, expires: DAY, max_price: Balance::MAX };
-        let call = Prepared::by(&with_file(), renew);
+        let call = Prepared::by(&with_file(), renewal);
 
         #[block]
         {

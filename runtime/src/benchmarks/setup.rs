@@ -55,6 +55,19 @@ pub fn act(account: &AccountId, call: impl Into<RuntimeCall>) {
     Prepared::by(account, call).run().expect("a step of the set-up succeeds");
 }
 
+/// In Wasm the system pallet has this function only with its own benchmarking feature, which would
+/// change the whole SDK. The `benchmarks` macro calls it too.
+#[cfg(not(feature = "std"))]
+pub trait SetBlockNumber {
+    fn set_block_number(number: u32) {
+        use frame_support::storage::{storage_prefix, unhashed};
+        unhashed::put(&storage_prefix(b"System", b"Number"), &number);
+    }
+}
+
+#[cfg(not(feature = "std"))]
+impl<T: frame_system::Config> SetBlockNumber for frame_system::Pallet<T> {}
+
 pub fn skip(blocks: u32) {
     System::set_block_number(System::block_number() + blocks);
 }
