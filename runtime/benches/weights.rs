@@ -3,6 +3,8 @@
 //! `frame-benchmarking-cli` does the same, but brings a large part of the SDK that nothing else here
 //! needs.
 
+#![allow(unexpected_cfgs, dead_code, reason = "`runtime_interface` also writes the Wasm side")]
+
 use codec::{Decode, Encode};
 use frame_benchmarking::{
     Analysis, BenchmarkBatch, BenchmarkConfig, BenchmarkList, BenchmarkMetadata, BenchmarkResult,
