@@ -1,10 +1,12 @@
-//! Placeholders, neither measured nor estimated. `scripts/update-weights` replaces this file.
-
-#![allow(missing_docs)]
+//! What the pallet's work weighs. Written by `scripts/update-weights`, on an optimised host.
 
 use core::marker::PhantomData;
+use frame_support::traits::Get;
 use frame_support::weights::Weight;
+use frame_support::weights::constants::WEIGHT_REF_TIME_PER_MICROS;
 
+/// One weight for each benchmark in `runtime/src/benchmarks`.
+#[allow(missing_docs, reason = "the benchmarks say what they measure")]
 pub trait WeightInfo {
     fn request_upload() -> Weight;
     fn request_deletion() -> Weight;
@@ -21,46 +23,64 @@ pub trait WeightInfo {
     fn on_new_epoch() -> Weight;
 }
 
+/// The measured weights.
 pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn request_upload() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(129, 10, 9)
     }
+
     fn request_deletion() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(63, 5, 6)
     }
+
     fn accept_uploads(n: u32) -> Weight {
-        Weight::from_parts(600_000_000, 0).saturating_mul(n.into())
+        cost::<T>(705, 20, 7).saturating_add(cost::<T>(114, 8, 9).saturating_mul(n.into()))
     }
+
     fn decline_uploads(n: u32) -> Weight {
-        Weight::from_parts(600_000_000, 0).saturating_mul(n.into())
+        cost::<T>(357, 19, 6).saturating_add(cost::<T>(113, 6, 6).saturating_mul(n.into()))
     }
+
     fn accept_deletions(n: u32) -> Weight {
-        Weight::from_parts(600_000_000, 0).saturating_mul(n.into())
+        cost::<T>(573, 20, 7).saturating_add(cost::<T>(149, 8, 9).saturating_mul(n.into()))
     }
+
     fn close_overdue() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(227, 11, 12)
     }
+
     fn close_and_punish() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(795, 50, 51)
     }
+
     fn renew() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(137, 8, 8)
     }
+
     fn expire() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(60, 5, 6)
     }
+
     fn refund() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(171, 10, 12)
     }
+
     fn purge() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(385, 97, 96)
     }
+
     fn authorize() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(44, 6, 0)
     }
+
     fn on_new_epoch() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(15, 1, 1)
     }
+}
+
+fn cost<T: frame_system::Config>(micros: u64, reads: u64, writes: u64) -> Weight {
+    Weight::from_parts(micros * WEIGHT_REF_TIME_PER_MICROS, 0)
+        .saturating_add(T::DbWeight::get().reads_writes(reads, writes))
 }

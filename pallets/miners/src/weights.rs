@@ -1,10 +1,12 @@
-//! Placeholders, neither measured nor estimated. `scripts/update-weights` replaces this file.
-
-#![allow(missing_docs)]
+//! What the pallet's work weighs. Written by `scripts/update-weights`, on an optimised host.
 
 use core::marker::PhantomData;
+use frame_support::traits::Get;
 use frame_support::weights::Weight;
+use frame_support::weights::constants::WEIGHT_REF_TIME_PER_MICROS;
 
+/// One weight for each benchmark in `runtime/src/benchmarks`.
+#[allow(missing_docs, reason = "the benchmarks say what they measure")]
 pub trait WeightInfo {
     fn register() -> Weight;
     fn set_address() -> Weight;
@@ -20,43 +22,60 @@ pub trait WeightInfo {
     fn withdraw() -> Weight;
 }
 
+/// The measured weights.
 pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn register() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(190, 5, 4)
     }
+
     fn set_address() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(18, 1, 1)
     }
+
     fn form_store() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(90, 14, 3)
     }
+
     fn join_store() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(98, 14, 2)
     }
+
     fn abandon_store() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(114, 13, 13)
     }
+
     fn replace_member() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(120, 16, 3)
     }
+
     fn set_offer() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(160, 16, 4)
     }
+
     fn stand_by() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(42, 2, 2)
     }
+
     fn leave() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(41, 2, 2)
     }
+
     fn stay() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(36, 2, 1)
     }
+
     fn unbond() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(22, 2, 1)
     }
+
     fn withdraw() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(64, 3, 4)
     }
+}
+
+fn cost<T: frame_system::Config>(micros: u64, reads: u64, writes: u64) -> Weight {
+    Weight::from_parts(micros * WEIGHT_REF_TIME_PER_MICROS, 0)
+        .saturating_add(T::DbWeight::get().reads_writes(reads, writes))
 }

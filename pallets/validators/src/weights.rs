@@ -1,26 +1,36 @@
-//! Placeholders, neither measured nor estimated. `scripts/update-weights` replaces this file.
-
-#![allow(missing_docs)]
+//! What the pallet's work weighs. Written by `scripts/update-weights`, on an optimised host.
 
 use core::marker::PhantomData;
+use frame_support::traits::Get;
 use frame_support::weights::Weight;
+use frame_support::weights::constants::WEIGHT_REF_TIME_PER_MICROS;
 
+/// One weight for each benchmark in `runtime/src/benchmarks`.
+#[allow(missing_docs, reason = "the benchmarks say what they measure")]
 pub trait WeightInfo {
     fn volunteer() -> Weight;
     fn set_seats() -> Weight;
     fn reward_author() -> Weight;
 }
 
+/// The measured weights.
 pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn volunteer() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(432, 101, 1)
     }
+
     fn set_seats() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(7, 0, 1)
     }
+
     fn reward_author() -> Weight {
-        Weight::from_parts(400_000_000, 0)
+        cost::<T>(37, 2, 1)
     }
+}
+
+fn cost<T: frame_system::Config>(micros: u64, reads: u64, writes: u64) -> Weight {
+    Weight::from_parts(micros * WEIGHT_REF_TIME_PER_MICROS, 0)
+        .saturating_add(T::DbWeight::get().reads_writes(reads, writes))
 }
