@@ -3,8 +3,17 @@
 
 mod bad_input;
 mod daily_use;
+mod deployment;
 mod harness;
 mod interruptions;
+mod light_client;
 mod operators;
+mod payments;
 mod privacy;
+mod repair;
 mod subnet;
+mod upgrade;
+mod validators;
+mod verify;
+mod wallets;
+mod web;

@@ -1,0 +1,1 @@
+//! Replaying a store's proofs from the blocks of an archive node.

@@ -1,0 +1,1 @@
+//! Docker's entry scripts and the miner's operator features.

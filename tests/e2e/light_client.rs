@@ -1,0 +1,1 @@
+//! The light client, with nodes that are down or lie.

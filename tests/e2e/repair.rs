@@ -1,0 +1,1 @@
+//! Audits, slashes, standbys and self-repair.

@@ -1,0 +1,1 @@
+//! A new runtime on a running network.

@@ -1,0 +1,1 @@
+//! Clients that have only the metadata.
