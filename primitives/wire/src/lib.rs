@@ -5,7 +5,8 @@
 //!
 //! ```text
 //! Upload  → Ready, the file →, Done        (or Done at once, if the miner has the file)
-//! Query   → Ready, the query →, Ready, ← the answer
+//! Query   → Ready, the query and any tokens →, Ready, ← the answer
+//! Sign    → Ready, blinded elements →, Ready, ← the signed ones
 //! Copy    → Ready, ← the file              (members only)
 //! Agree   → Ready, messages →              (members only)
 //! ```

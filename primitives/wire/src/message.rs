@@ -25,6 +25,14 @@ pub enum Request {
     /// A fellow member's agreement messages follow.
     #[codec(index = 3)]
     Agree,
+    /// Sign the blinded elements of a token purchase, which follow.
+    #[codec(index = 4)]
+    Sign {
+        /// The account that has paid.
+        buyer: [u8; 32],
+        /// How many there are.
+        count: u32,
+    },
 }
 
 /// All that a miner learns about a retrieval. It fixes the rows, and the length of what follows.
@@ -38,6 +46,9 @@ pub struct Query {
     pub cover: u64,
     /// How the query is encoded.
     pub scheme: Scheme,
+    /// Whether the tokens that the cover takes follow the query. A miner that answers for free
+    /// reads them and spends none.
+    pub paid: bool,
 }
 
 /// A PIR scheme.
@@ -108,4 +119,16 @@ pub enum Refusal {
     #[codec(index = 9)]
     #[error("it is busy; try again shortly")]
     Busy,
+    /// The miner charges, and the query brings no tokens.
+    #[codec(index = 10)]
+    #[error("it charges for queries")]
+    Unpaid,
+    /// A token is forged, repeated or spent.
+    #[codec(index = 11)]
+    #[error("a token is not its own, or is already spent")]
+    BadToken,
+    /// The chain shows no such purchase from this miner.
+    #[codec(index = 12)]
+    #[error("it sees no purchase of these tokens")]
+    UnknownPurchase,
 }
