@@ -93,7 +93,13 @@ fn a_miner_refuses_malformed_requests_and_goes_on_serving() {
         }
 
         let store = StoreId(1);
-        let good = Query { store, version: Version(1), cover: 50_000, scheme: Scheme::Single };
+        let good = Query {
+            store,
+            version: Version(1),
+            cover: 50_000,
+            scheme: Scheme::Single,
+            paid: false,
+        };
         let held = Entry { fid: file["fid"].as_str().unwrap().parse().unwrap(), size: 50_000 };
         let promised = Entry { fid: Fid(blake3::hash(b"right").into()), size: 5 };
         let upload =
@@ -122,7 +128,11 @@ fn a_miner_refuses_malformed_requests_and_goes_on_serving() {
         // The bytes are offered before the request exists, and the miner waits for the chain.
         let mut early = send(upload(2)).await;
         let bob = pir_dsn_chain::Key::parse("//Bob").unwrap();
-        block.chain().submit(&bob, &Call::request_upload(store, promised, 100)).await.unwrap();
+        block
+            .chain()
+            .submit(&bob, &Call::request_upload(store, promised, 100, u128::MAX, &[]))
+            .await
+            .unwrap();
         early.expect(Reply::Ready).await.unwrap();
         early.write(b"wrong").await.unwrap();
         assert_eq!(refusal(early).await, Refusal::WrongBytes);

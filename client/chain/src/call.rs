@@ -4,7 +4,8 @@ use crate::Account;
 use crate::metadata::call_index;
 use codec::{Compact, Encode};
 use pir_dsn_types::{
-    Batch, BlockNumber, Certificate, Entry, Fid, PeerKey, RequestId, Signature, StoreId,
+    Balance, Batch, BlockNumber, Certificate, Entry, Fid, Offer, PeerKey, Signature, StoreId,
+    possession::Sample, tokens::TokenKey,
 };
 use subxt::ext::scale_encode::{self, EncodeAsFields, FieldIter, TypeResolver};
 use subxt::transactions::Payload;
@@ -18,9 +19,20 @@ pub struct Call {
 }
 
 impl Call {
-    /// Asks `store` to keep a file for `term` blocks.
-    pub fn request_upload(store: StoreId, entry: Entry, term: BlockNumber) -> Self {
-        Self::new("Market", "request_upload", (store, entry.fid, entry.size, term).encode())
+    /// Asks `store` to keep a file for `term` blocks. The chain keeps `label` beside it.
+    pub fn request_upload(
+        store: StoreId,
+        Entry { fid, size }: Entry,
+        term: BlockNumber,
+        max_price: Balance,
+        label: &[u8],
+    ) -> Self {
+        Self::new("Market", "request_upload", (store, fid, size, term, max_price, label).encode())
+    }
+
+    /// Pays for the signer's file until block `expires`.
+    pub fn renew(store: StoreId, fid: Fid, expires: BlockNumber, max_price: Balance) -> Self {
+        Self::new("Market", "renew", (store, fid, expires, max_price).encode())
     }
 
     /// Asks `store` to let go of the signer's file.
@@ -33,14 +45,35 @@ impl Call {
         Self::new("Market", "submit_batch", (batch, certificate).encode())
     }
 
-    /// Closes a request that is past its deadline.
-    pub fn close_overdue(store: StoreId, request: RequestId) -> Self {
-        Self::new("Market", "close_overdue", (store, request).encode())
+    /// Answers the challenge of `store` that has this `seed`.
+    pub fn prove(store: StoreId, seed: [u8; 32], samples: &[Sample]) -> Self {
+        Self::new("Audit", "prove", (store, seed, samples).encode())
+    }
+
+    /// Pays `miner` to sign the `count` blinded elements that have this `digest`.
+    pub fn buy_tokens(miner: Account, digest: [u8; 32], count: u32, max_price: Balance) -> Self {
+        Self::new("Retrieval", "buy_tokens", (miner, digest, count, max_price).encode())
+    }
+
+    /// Takes back the deposit of a purchase whose tokens the signer has got.
+    pub fn close_purchase(digest: [u8; 32]) -> Self {
+        Self::new("Retrieval", "close_purchase", digest.encode())
     }
 
     /// Makes the signer a miner. `possession` is `peer`'s signature on the possession message.
-    pub fn register(peer: PeerKey, possession: Signature, address: &str) -> Self {
-        Self::new("Miners", "register", (peer, possession, address).encode())
+    pub fn register(
+        peer: PeerKey,
+        possession: Signature,
+        address: &str,
+        token_key: TokenKey,
+        offer: Offer,
+    ) -> Self {
+        Self::new("Miners", "register", (peer, possession, address, token_key, offer).encode())
+    }
+
+    /// Changes a miner's capacity and prices, and tops up its bond.
+    pub fn set_offer(offer: Offer) -> Self {
+        Self::new("Miners", "set_offer", offer.encode())
     }
 
     /// Announces a miner's new address.
@@ -61,6 +94,41 @@ impl Call {
     /// Dissolves a store that never opened.
     pub fn abandon_store(store: StoreId) -> Self {
         Self::new("Miners", "abandon_store", store.encode())
+    }
+
+    /// Queues the signer for a seat of a subnet.
+    pub fn stand_by(store: StoreId) -> Self {
+        Self::new("Miners", "stand_by", store.encode())
+    }
+
+    /// Gives a member's notice, or ends a standby's wait.
+    pub fn leave() -> Self {
+        Self::new("Miners", "leave", Vec::new())
+    }
+
+    /// Takes back a notice, or stops unbonding.
+    pub fn stay() -> Self {
+        Self::new("Miners", "stay", Vec::new())
+    }
+
+    /// Starts the wait for a miner's bond.
+    pub fn unbond() -> Self {
+        Self::new("Miners", "unbond", Vec::new())
+    }
+
+    /// Releases the bond, and ends the signer as a miner.
+    pub fn withdraw() -> Self {
+        Self::new("Miners", "withdraw", Vec::new())
+    }
+
+    /// Offers the signer as a validator.
+    pub fn volunteer() -> Self {
+        Self::new("Validators", "volunteer", Vec::new())
+    }
+
+    /// Sets the signer's session `keys`, with their `proof`, both as a node has made them.
+    pub fn set_keys(keys: &[u8], proof: &[u8]) -> Self {
+        Self::new("Session", "set_keys", [keys, &proof.encode()].concat())
     }
 
     /// Makes all of `calls`, or none.

@@ -9,11 +9,14 @@
 //! The crate links neither the runtime nor the node. Storage keys and call indexes come from the
 //! checked-in `metadata.scale`.
 
+mod amount;
 mod block;
 mod call;
 mod catalogue;
 mod chain;
+mod economy;
 mod error;
+pub mod history;
 mod key;
 mod light;
 mod metadata;
@@ -21,13 +24,14 @@ mod reads;
 mod state;
 mod submit;
 
+pub use amount::{Amount, AmountError};
 pub use block::Block;
 pub use call::Call;
 pub use catalogue::Catalogue;
 pub use chain::Chain;
 pub use error::Error;
 pub use key::{Key, KeyError, decode_text};
-pub use metadata::request_window;
+pub use metadata::{TERMS, Terms, request_window};
 pub use state::{Balance, Member, Miner, Store};
 
 /// An account. It prints and parses as an SS58 address.

@@ -43,6 +43,31 @@ pub fn request_window() -> BlockNumber {
     constant("Market", "RequestWindow")
 }
 
+/// The limits and deposits that an owner should know before it signs.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Terms {
+    /// Held for each file, beside its price.
+    pub file_deposit: u128,
+    /// Held for each purchase of tokens, until it is closed.
+    pub purchase_deposit: u128,
+    /// What an account must keep free.
+    pub existential_deposit: u128,
+    /// The most blocks for which a file can be paid ahead.
+    pub max_term: BlockNumber,
+    /// The most requests that can be open at one store.
+    pub max_open_requests: u32,
+}
+
+/// The terms of the runtime that this program was built for. The chain checks its own again.
+pub static TERMS: LazyLock<Terms> = LazyLock::new(|| Terms {
+    file_deposit: constant("Market", "FileDeposit"),
+    purchase_deposit: constant("Retrieval", "PurchaseDeposit"),
+    existential_deposit: constant("Balances", "ExistentialDeposit"),
+    max_term: constant("Market", "MaxTerm"),
+    max_open_requests: constant("Market", "MaxOpenRequests"),
+});
+
 fn constant<T: Decode>(pallet: &str, name: &str) -> T {
     METADATA
         .pallet_by_name(pallet)

@@ -6,11 +6,12 @@
 use crate::{Account, Block, Error};
 use codec::Decode;
 use pir_dsn_types::{
-    Epoch, Fid, Holding, Listing, PeerKey, Request, RequestId, StoreId, catalogue::Summary,
+    BlockNumber, Epoch, Fid, Holding, Listing, Offer, PeerKey, Phase, Record, Request, RequestId,
+    StoreId, catalogue::Summary, tokens::TokenKey,
 };
 use subxt::utils::Static;
 
-const TWOX_64: usize = 8;
+pub(crate) const TWOX_64: usize = 8;
 const BLAKE2_128: usize = 16;
 
 /// A registered miner.
@@ -22,6 +23,18 @@ pub struct Miner {
     address: Vec<u8>,
     /// The store that it has joined.
     pub store: Option<StoreId>,
+    /// Checks its retrieval tokens.
+    pub token_key: TokenKey,
+    /// Its capacity and prices.
+    pub offer: Offer,
+    /// What it has at stake.
+    pub bond: u128,
+    /// Whether it stands by or unbonds.
+    pub phase: Phase,
+    /// How it has done in audits.
+    pub record: Record,
+    /// The block in which it got its seat, if that was in a store already open.
+    pub took_over: Option<BlockNumber>,
 }
 
 impl Miner {
@@ -43,6 +56,16 @@ pub struct Store {
     pub max_file_size: u64,
     /// Its current epoch.
     pub epoch: Epoch,
+    /// The block in which that began.
+    pub epoch_started: BlockNumber,
+    /// What each member gets for a GiB and a day.
+    pub price: u128,
+    /// The bytes that its smallest member will hold.
+    pub capacity: u64,
+    /// The members who have given notice. While there is one, it takes on nothing new.
+    pub leaving: Vec<Account>,
+    /// The miners who wait for a seat, in order.
+    pub standbys: Vec<Account>,
 }
 
 impl Store {
@@ -62,6 +85,12 @@ pub struct Member {
     pub peer: PeerKey,
     /// Its multiaddress.
     pub address: String,
+    /// Checks its retrieval tokens.
+    pub token_key: TokenKey,
+    /// Its capacity and prices.
+    pub offer: Offer,
+    /// How it has done in audits.
+    pub record: Record,
 }
 
 /// An account's funds, in the smallest unit.
@@ -94,14 +123,17 @@ impl Block {
         self.get(("Miners", "Stores"), (Static(id),)).await
     }
 
-    /// The members of `store`, by seat.
+    /// The members of `store`, by seat. One that is only proposed, and has since ceased to be a
+    /// miner, is left out.
     pub async fn members(&self, store: &Store) -> Result<Vec<Member>, Error> {
         let keys = store.members.iter().map(|account| (Static(*account),)).collect();
         let miners = self.get_many::<Miner>(("Miners", "Miners"), keys).await?;
         std::iter::zip(&store.members, miners)
+            .filter(|(account, miner)| miner.is_some() || !store.awaited.contains(account))
             .map(|(&account, miner)| {
                 let miner = miner.ok_or(Error::Undecodable("a store's members"))?;
-                Ok(Member { account, peer: miner.peer, address: miner.address() })
+                let Miner { peer, token_key, offer, record, .. } = miner;
+                Ok(Member { account, peer, address: miner.address(), token_key, offer, record })
             })
             .collect()
     }
@@ -149,6 +181,11 @@ impl Block {
         owner: Account,
     ) -> Result<Vec<((StoreId, Fid), Holding)>, Error> {
         self.scan(("Market", "Holdings"), (Static(owner),), BLAKE2_128).await
+    }
+
+    /// What `owner` has put beside each of its claims. This tells the node who is asking.
+    pub async fn labels(&self, owner: Account) -> Result<Vec<((StoreId, Fid), Vec<u8>)>, Error> {
+        self.scan(("Market", "Labels"), (Static(owner),), BLAKE2_128).await
     }
 
     /// The funds of `account`.

@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::{account, dev, fetch, store};
+use crate::{account, dev, fetch, store, ui, verify};
 use clap::{Parser, Subcommand};
 use pir_dsn_sdk::StoreId;
 use std::{ffi::OsString, path::PathBuf};
@@ -34,6 +34,10 @@ pub struct Common {
     #[arg(long, global = true, value_name = "SPEC")]
     pub chain: Option<PathBuf>,
 
+    /// Believe your own node at this WebSocket address, in place of the light client's proofs
+    #[arg(long, global = true, value_name = "URL", env = "PIR_DSN_RPC")]
+    pub rpc: Option<String>,
+
     /// A key file, or a secret URI such as //Bob [default: the home's key]
     #[arg(long, global = true, env = "PIR_DSN_KEY", hide_env_values = true)]
     pub key: Option<String>,
@@ -62,14 +66,12 @@ pub enum Command {
     /// List the stores and their miners
     Stores,
     /// Read a whole catalogue anew, and check it against the accumulator's roots
-    Verify {
-        /// The store to check
-        #[arg(long, value_name = "ID")]
-        store: StoreId,
-    },
+    Verify(verify::VerifyArgs),
     /// Make, import or show this home's key
     #[command(subcommand)]
     Key(account::KeyCommand),
     /// Show the key's funds
     Balance,
+    /// Serve a web page and an HTTP API on this machine
+    Ui(ui::Options),
 }

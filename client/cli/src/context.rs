@@ -8,17 +8,22 @@ use std::path::PathBuf;
 pub struct Context {
     pub home: Home,
     pub output: Output,
-    chain: Option<PathBuf>,
+    pub chain: Option<PathBuf>,
+    pub rpc: Option<String>,
     key: Option<String>,
 }
 
 impl Context {
-    pub fn new(Common { json, home, chain, key }: Common) -> Result<Self, Error> {
-        Ok(Self { home: Home::open(home)?, output: Output { json }, chain, key })
+    pub fn new(Common { json, home, chain, rpc, key }: Common) -> Result<Self, Error> {
+        Ok(Self { home: Home::open(home)?, output: Output { json }, chain, rpc, key })
     }
 
     pub async fn connect(&self) -> Result<Client, Error> {
-        Client::connect(self.home.clone(), self.chain.as_deref()).await
+        let Some(url) = &self.rpc else {
+            return Client::connect(self.home.clone(), self.chain.as_deref()).await;
+        };
+        eprintln!("note: trusting {url} for all chain state; nothing that it says is proved");
+        Client::connect_rpc(self.home.clone(), url).await
     }
 
     pub fn key(&self) -> Result<Key, Error> {

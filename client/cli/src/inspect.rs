@@ -1,4 +1,4 @@
-//! `ls`, `stores` and `verify`.
+//! `ls` and `stores`.
 
 use crate::{context::Context, output::printable};
 use bytesize::ByteSize;
@@ -62,20 +62,6 @@ pub async fn stores(context: &Context) -> anyhow::Result<()> {
     Ok(context
         .output
         .table(["STORE", "FILES", "BYTES", "VERSION", "FILE LIMIT", "MINERS"], rows)?)
-}
-
-pub async fn verify(context: &Context, store: StoreId) -> anyhow::Result<()> {
-    let catalogue = context.connect().await?.verify(store).await?;
-    let (version, accumulator) = (catalogue.summary().version, &catalogue.summary().accumulator);
-    let (files, bytes) = (accumulator.files(), accumulator.bytes());
-    Ok(context.output.result(
-        json!({ "store": store.0, "version": version.0, "files": files, "bytes": bytes }),
-        format_args!(
-            "The catalogue of store {store} matches its accumulator at version {version} \
-             (files: {files}, {}).",
-            ByteSize(bytes)
-        ),
-    )?)
 }
 
 /// In the largest unit that fits, to the nearest whole one.

@@ -9,6 +9,8 @@ mod fetch;
 mod inspect;
 mod output;
 mod store;
+mod ui;
+mod verify;
 
 use args::{Args, Command};
 use clap::Parser;
@@ -47,7 +49,8 @@ async fn run(Args { common, command }: Args) -> anyhow::Result<()> {
             exit::interruptible(inspect::catalogue(context, id)).await
         }
         Command::Stores => exit::interruptible(inspect::stores(context)).await,
-        Command::Verify { store } => exit::interruptible(inspect::verify(context, store)).await,
+        Command::Verify(args) => exit::interruptible(verify::verify(context, args)).await,
+        Command::Ui(options) => ui::run(context, options).await,
         Command::Balance => exit::interruptible(account::balance(context)).await,
         Command::Key(command) => account::key(context, command),
     }

@@ -21,6 +21,12 @@ impl Client {
         Ok(Self { home, chain })
     }
 
+    /// Connects to the node at the WebSocket `url`, and believes all that it says. A node that
+    /// lies can name itself as every member of a store, and so learn which file is fetched.
+    pub async fn connect_rpc(home: Home, url: &str) -> Result<Self, Error> {
+        Ok(Self { home, chain: Chain::rpc(url).await? })
+    }
+
     /// The link of the file that was put from this home as `name`. No node is asked.
     pub async fn find(&self, name: &OsStr) -> Result<Link, Error> {
         let (home, chain, wanted) = (self.home.clone(), self.chain.id(), name.to_owned());

@@ -137,7 +137,13 @@ impl Client {
         blocking(move || home.remember(chain, &named)).await?;
 
         let request = |at: usize, status: Option<Status>| match status {
-            None => Ok(Some(Call::request_upload(claims[at].0, pairs[at].0.entry, term))),
+            None => Ok(Some(Call::request_upload(
+                claims[at].0,
+                pairs[at].0.entry,
+                term,
+                u128::MAX,
+                &[],
+            ))),
             Some(Status::Deleting(_)) => Err(Error::Busy(claims[at].1)),
             Some(_) => Ok(None),
         };

@@ -98,7 +98,7 @@ impl Queries {
             ),
         };
         let &Wanted { store, version, .. } = wanted;
-        let header = wire::Query { store, version, cover: layout.cover().0, scheme };
+        let header = wire::Query { store, version, cover: layout.cover().0, scheme, paid: false };
         Ok(Self { header, bodies, answer_len, secret })
     }
 }
