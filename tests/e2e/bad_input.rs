@@ -99,6 +99,7 @@ fn a_miner_refuses_malformed_requests_and_goes_on_serving() {
             cover: 50_000,
             scheme: Scheme::Single,
             paid: false,
+            skip: 0,
         };
         let held = Entry { fid: file["fid"].as_str().unwrap().parse().unwrap(), size: 50_000 };
         let promised = Entry { fid: Fid(blake3::hash(b"right").into()), size: 5 };

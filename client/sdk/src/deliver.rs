@@ -68,7 +68,7 @@ async fn to_member(
         let mut channel = endpoint.open(&member.peer, &member.address).await?;
         channel.send(&Request::Upload { store, request, entry: file.entry }).await?;
         if channel.receive_reply().await? == Reply::Ready {
-            channel.write_file(&file.bytes, file.entry.size).await?;
+            channel.write_file(&file.bytes, 0..file.entry.size, drop).await?;
             channel.expect(Reply::Done).await?;
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use crate::{Error, Refusal, Reply};
 use codec::{DecodeAll, Encode};
-use std::{fs::File, io, os::unix::fs::FileExt, sync::Arc, time::Duration};
+use std::{fs::File, io, ops::Range, os::unix::fs::FileExt, sync::Arc, time::Duration};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio_util::compat::{Compat, FuturesAsyncReadCompatExt};
 
@@ -83,27 +83,33 @@ impl Channel {
         Ok(bytes)
     }
 
-    /// Sends the first `len` bytes of `file`.
-    pub async fn write_file(&mut self, file: &Arc<File>, len: u64) -> Result<(), Error> {
-        for (offset, len) in pieces(len) {
+    /// Sends a part of `file`, and tells `sent` the length of each piece.
+    pub async fn write_file(
+        &mut self,
+        file: &Arc<File>,
+        part: Range<u64>,
+        mut sent: impl FnMut(usize),
+    ) -> Result<(), Error> {
+        for (offset, len) in pieces(part) {
             let file = file.clone();
             let piece = on_disk(move || {
                 let mut piece = vec![0; len];
                 file.read_exact_at(&mut piece, offset).map(|()| piece)
             });
             self.write(&piece.await?).await?;
+            sent(len);
         }
         Ok(())
     }
 
-    /// Receives `len` bytes into the start of `file`, and shows each piece to `seen`.
+    /// Receives a part of `file`, and shows each piece to `seen`.
     pub async fn read_file(
         &mut self,
         file: &Arc<File>,
-        len: u64,
+        part: Range<u64>,
         mut seen: impl FnMut(&[u8]),
     ) -> Result<(), Error> {
-        for (offset, len) in pieces(len) {
+        for (offset, len) in pieces(part) {
             let (file, piece) = (file.clone(), self.read(len).await?);
             seen(&piece);
             on_disk(move || file.write_all_at(&piece, offset)).await?;
@@ -123,8 +129,8 @@ impl Channel {
     }
 }
 
-fn pieces(len: u64) -> impl Iterator<Item = (u64, usize)> {
-    (0..len).step_by(PIECE_LEN).map(move |at| (at, (len - at).min(PIECE_LEN as u64) as usize))
+fn pieces(Range { start, end }: Range<u64>) -> impl Iterator<Item = (u64, usize)> {
+    (start..end).step_by(PIECE_LEN).map(move |at| (at, (end - at).min(PIECE_LEN as u64) as usize))
 }
 
 async fn patiently<T>(step: impl Future<Output = io::Result<T>>) -> Result<T, Error> {

@@ -5,6 +5,7 @@
 //!
 //! ```text
 //! Upload  → Ready, the file →, Done        (or Done at once, if the miner has the file)
+//!         → Partial, a bool →, the rest →, Done     (the whole file after `false`)
 //! Query   → Ready, the query and any tokens →, Ready, ← the answer
 //! Sign    → Ready, blinded elements →, Ready, ← the signed ones
 //! Copy    → Ready, ← the file              (members only)

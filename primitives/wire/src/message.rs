@@ -49,6 +49,8 @@ pub struct Query {
     /// Whether the tokens that the cover takes follow the query. A miner that answers for free
     /// reads them and spends none.
     pub paid: bool,
+    /// How many bytes of the answer to leave out, because an earlier try has brought them.
+    pub skip: u64,
 }
 
 /// A PIR scheme.
@@ -74,6 +76,15 @@ pub enum Reply {
     /// The file is safely on the miner's disk.
     #[codec(index = 1)]
     Done,
+    /// An earlier try has left the start of the file. The uploader says whether to keep it, since
+    /// anyone may have sent it.
+    #[codec(index = 2)]
+    Partial {
+        /// How many bytes.
+        len: u64,
+        /// Their BLAKE3 hash.
+        hash: [u8; 32],
+    },
 }
 
 /// Why a miner will not go on. It carries no text, so a miner cannot write to a user's terminal.

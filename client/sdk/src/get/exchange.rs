@@ -98,7 +98,8 @@ impl Queries {
             ),
         };
         let &Wanted { store, version, .. } = wanted;
-        let header = wire::Query { store, version, cover: layout.cover().0, scheme, paid: false };
+        let header =
+            wire::Query { store, version, cover: layout.cover().0, scheme, paid: false, skip: 0 };
         Ok(Self { header, bodies, answer_len, secret })
     }
 }
@@ -126,7 +127,7 @@ async fn ask(
             traffic.latest = Instant::now();
         });
     };
-    channel.read_file(spool, queries.answer_len, count).await
+    channel.read_file(spool, 0..queries.answer_len, count).await
 }
 
 /// Waits for every member, by seat. Once `quorum` have answered, the rest are cut off when they
