@@ -1,10 +1,15 @@
 //! Keeps each holding in step with its store's totals and with the index of expiries.
 
 use crate::books::Books;
-use crate::{Config, Error, Expiries, Holdings, Pallet};
+use crate::{Config, Error, Expiries, Holdings, Labels, Pallet};
 use frame_support::pallet_prelude::*;
 use pallet_miners::Store;
-use pir_dsn_types::{Balance, BlockNumber, Entry, Fid, Holding, Quote, Status, StoreId};
+use pir_dsn_types::{
+    Balance, BlockNumber, Entry, Fid, Holding, MAX_LABEL_LEN, Quote, Status, StoreId,
+};
+
+/// An owner's note on a file.
+pub type Label = BoundedVec<u8, ConstU32<MAX_LABEL_LEN>>;
 
 /// A block number with its high byte first, so that storage keys sort by it.
 pub type SortedBlock = [u8; 4];
@@ -62,6 +67,7 @@ impl<T: Config> Pallet<T> {
         books.ledger.holdings = books.ledger.holdings.saturating_sub(1);
         Self::unindex(books.store, owner, fid, &holding);
         Holdings::<T>::remove(owner, (books.store, fid));
+        Labels::<T>::remove(owner, (books.store, fid));
         books.settle(owner, &mut holding)
     }
 

@@ -6,6 +6,7 @@
 //! request, and each accumulator proof. Then it applies all of the batch, or none of it.
 //!
 //! Several owners can hold one FID in a store. It is listed once, and leaves with the last of them.
+//! Each may keep a [`Label`] beside it, which means nothing to the chain.
 //!
 //! An upload puts a deposit and its price on hold. When the store accepts it the price moves to the
 //! escrow account, out of which [`Escrows`] pays a member for each proof. When the file goes, its
@@ -33,7 +34,7 @@ mod winding_up;
 mod worker;
 
 pub use escrows::Escrows;
-pub use holdings::SortedBlock;
+pub use holdings::{Label, SortedBlock};
 pub use ledger::{Ending, Ledger, Traffic};
 pub use pallet::*;
 pub use requests::Cohort;
@@ -44,7 +45,7 @@ pub use worker::SEARCH_INTERVAL;
 pub mod pallet {
     use crate::books::Books;
     use crate::reports::{admit, ensure_reporter};
-    use crate::{Cohort, Ending, Ledger, SortedBlock, WeightInfo, batches};
+    use crate::{Cohort, Ending, Label, Ledger, SortedBlock, WeightInfo, batches};
     use frame_support::PalletId;
     use frame_support::pallet_prelude::*;
     use frame_support::traits::fungible::{Inspect, Mutate, MutateHold};
@@ -91,7 +92,7 @@ pub mod pallet {
         #[pallet::constant]
         type MaxTerm: Get<BlockNumber>;
 
-        /// Held for each file of each owner, and burnt if its bytes never come.
+        /// Held for the records and the label of each owner's file, and burnt if its bytes never come.
         #[pallet::constant]
         type FileDeposit: Get<Balance>;
 
@@ -145,6 +146,17 @@ pub mod pallet {
         Blake2_128Concat,
         (StoreId, Fid),
         Holding,
+    >;
+
+    /// The labels of the holdings that have one.
+    #[pallet::storage]
+    pub type Labels<T: Config> = StorageDoubleMap<
+        _,
+        Blake2_128Concat,
+        T::AccountId,
+        Blake2_128Concat,
+        (StoreId, Fid),
+        Label,
     >;
 
     /// Each store's files by FID. Reading one key tells the node which file is of interest.
@@ -363,7 +375,8 @@ pub mod pallet {
     impl<T: Config> Pallet<T> {
         /// Asks `store` to keep the `size` bytes that hash to `fid` for `term` blocks, and puts the
         /// deposit and the price on hold. The price must not be above `max_price`. The caller then
-        /// sends the bytes to the store's members.
+        /// sends the bytes to the store's members. `label` is public, and is kept for as long as
+        /// the caller holds the file.
         #[pallet::call_index(0)]
         pub fn request_upload(
             origin: OriginFor<T>,
@@ -372,8 +385,10 @@ pub mod pallet {
             size: u64,
             term: BlockNumber,
             max_price: Balance,
+            label: Label,
         ) -> DispatchResult {
-            Self::open_upload(store, ensure_signed(origin)?, Entry { fid, size }, term, max_price)
+            let owner = ensure_signed(origin)?;
+            Self::open_upload(store, owner, Entry { fid, size }, term, max_price, label)
         }
 
         /// Asks `store` to stop keeping `fid` for the caller.

@@ -1,7 +1,9 @@
 //! Starting, extending and ending an owner's term.
 
 use crate::books::Books;
-use crate::{Config, Error, Event, HoldReason, Holdings, Listings, OpenRequests, Pallet};
+use crate::{
+    Config, Error, Event, HoldReason, Holdings, Label, Labels, Listings, OpenRequests, Pallet,
+};
 use frame_support::pallet_prelude::*;
 use frame_support::traits::fungible::{Mutate, MutateHold};
 use frame_support::traits::tokens::Preservation;
@@ -16,6 +18,7 @@ impl<T: Config> Pallet<T> {
         entry @ Entry { fid, size }: Entry,
         term: BlockNumber,
         max_price: Balance,
+        label: Label,
     ) -> DispatchResult {
         let record = Self::open_store(store)?;
         ensure!(size <= record.max_file_size, Error::<T>::FileTooLarge);
@@ -41,6 +44,9 @@ impl<T: Config> Pallet<T> {
         let request = Self::open(store, record.epoch, &owner, entry, Action::Upload { term })?;
         let holding = Holding { size, expires: 0, status: Status::Uploading(request), escrow };
         Holdings::<T>::insert(&owner, (store, fid), holding);
+        if !label.is_empty() {
+            Labels::<T>::insert(&owner, (store, fid), label);
+        }
         books.close();
         let price = quote.total;
         Self::deposit_event(Event::UploadRequested { store, request, owner, fid, size, price });

@@ -31,5 +31,5 @@ pub use ids::{BlockNumber, ChainId, Epoch, PeerKey, RequestId, StoreId, Version}
 pub use miner::{Offer, Phase, Record};
 pub use pir_dsn_aca::{Entry, Fid, Index};
 pub use price::{Balance, DAY, Escrow, GIB, Lease, Quote};
-pub use request::{Action, Holding, Request, Status};
+pub use request::{Action, Holding, MAX_LABEL_LEN, Request, Status};
 pub use store::{MAX_ADDRESS_LEN, MAX_MEMBERS, Quorum, possession_message};

@@ -4,6 +4,9 @@ use crate::{BlockNumber, Entry, Escrow, RequestId};
 use codec::{Decode, Encode, MaxEncodedLen};
 use scale_info::TypeInfo;
 
+/// The most bytes that an owner can keep on chain beside a [`Holding`].
+pub const MAX_LABEL_LEN: u32 = 320;
+
 /// What a request asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode, MaxEncodedLen, TypeInfo)]
 pub enum Action {

@@ -15,7 +15,7 @@ use pir_dsn_types::catalogue::Summary;
 use pir_dsn_types::tokens::TokenKey;
 use pir_dsn_types::{
     Answer, Ballot, Batch, Certificate, Entry, Fid, GIB, Index, Listing, MAX_ADDRESS_LEN,
-    MAX_MEMBERS, Offer, Outcome, PeerKey, RequestId, Signature, StoreId, Version,
+    MAX_LABEL_LEN, MAX_MEMBERS, Offer, Outcome, PeerKey, RequestId, Signature, StoreId, Version,
     possession_message,
 };
 use sp_core::crypto::KeyTypeId;
@@ -147,7 +147,15 @@ pub fn upload(number: u32) -> pallet_market::Call<Runtime> {
     let listing = Listing { index: Index(number + 1), size, owners: 1 };
     pallet_market::Listings::<Runtime>::insert(STORE, fid, listing);
     let term = (number + 1) * pallet_audit::Period::<Runtime>::get();
-    pallet_market::Call::request_upload { store: STORE, fid, size, term, max_price: Balance::MAX }
+    let label = pallet_market::Label::truncate_from(vec![1; MAX_LABEL_LEN as usize]);
+    pallet_market::Call::request_upload {
+        store: STORE,
+        fid,
+        size,
+        term,
+        max_price: Balance::MAX,
+        label,
+    }
 }
 
 /// Opens a request that is alone in its epoch.

@@ -29,8 +29,8 @@ pub fn open() -> RuntimeCall {
 }
 
 pub fn upload(Entry { fid, size }: Entry) -> RuntimeCall {
-    pallet_market::Call::request_upload { store: STORE, fid, size, term: 100, max_price: UNIT }
-        .into()
+    let (term, max_price, label) = (100, UNIT, Default::default());
+    pallet_market::Call::request_upload { store: STORE, fid, size, term, max_price, label }.into()
 }
 
 /// Submits `answers` as the store's next batch.

@@ -5,6 +5,7 @@ mod batches;
 mod certificates;
 mod escrow;
 mod expiry;
+mod labels;
 mod mock;
 mod overdue;
 mod renewing;

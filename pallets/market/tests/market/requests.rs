@@ -53,7 +53,7 @@ mod request_upload {
     fn needs_a_signer_and_an_open_store() {
         with_store(|store| {
             let root = RuntimeOrigin::root();
-            assert_noop!(Market::request_upload(root, store.id, file(1).fid, 1, 1, 0), BadOrigin);
+            assert_noop!(store.try_upload_for(root, file(1), 1, 0), BadOrigin);
             assert_noop!(NOWHERE.try_upload(ALICE, file(1)), Error::UnknownStore);
             let forming = Store::form(4);
             assert_noop!(forming.try_upload(ALICE, file(1)), Error::StoreNotOpen);
@@ -72,8 +72,7 @@ mod request_upload {
     #[test]
     fn takes_terms_from_one_block_to_the_limit() {
         with_store(|store| {
-            let ask =
-                |term| Market::request_upload(by(ALICE), store.id, file(1).fid, 1, term, FUNDS);
+            let ask = |term| store.try_upload_for(by(ALICE), file(1), term, FUNDS);
             assert_noop!(ask(0), Error::ZeroTerm);
             assert_noop!(ask(MAX_TERM + 1), Error::TermTooLong);
             assert_noop!(ask(u32::MAX), Error::TermTooLong);
@@ -84,7 +83,7 @@ mod request_upload {
     #[test]
     fn keeps_to_the_callers_price_limit() {
         with_store(|store| {
-            let ask = |max| Market::request_upload(by(ALICE), store.id, file(5).fid, 5, TERM, max);
+            let ask = |max| store.try_upload_for(by(ALICE), file(5), TERM, max);
             assert_noop!(ask(price(5) - 1), Error::PriceAboveLimit);
             assert_ok!(ask(price(5)));
         });

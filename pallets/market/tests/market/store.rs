@@ -5,7 +5,7 @@ use frame_support::assert_ok;
 use frame_support::dispatch::DispatchResultWithPostInfo;
 use frame_support::traits::fungible::Mutate;
 use pallet_aca_verify::{Pages, Summaries};
-use pallet_market::{Escrows, Holdings, LastRequest, Ledger, Ledgers, Listings};
+use pallet_market::{Escrows, Holdings, Label, LastRequest, Ledger, Ledgers, Listings};
 use pallet_miners::{LastStore, Stores};
 use pir_dsn_aca::{Draft, Proof, Prover, Sha256};
 use pir_dsn_types::catalogue::PAGE_LEN;
@@ -126,7 +126,25 @@ impl Store {
     }
 
     pub fn try_upload(self, owner: u64, entry: Entry) -> DispatchResult {
-        Market::request_upload(by(owner), self.id, entry.fid, entry.size, TERM, Balance::MAX)
+        self.try_upload_for(by(owner), entry, TERM, Balance::MAX)
+    }
+
+    pub fn try_upload_for(
+        self,
+        origin: RuntimeOrigin,
+        entry: Entry,
+        term: u32,
+        max_price: Balance,
+    ) -> DispatchResult {
+        Market::request_upload(
+            origin,
+            self.id,
+            entry.fid,
+            entry.size,
+            term,
+            max_price,
+            Label::new(),
+        )
     }
 
     pub fn try_deletion(self, owner: u64, entry: Entry) -> DispatchResult {

@@ -1,7 +1,7 @@
 //! An accountant who adds everything up file by file, and trusts none of the pallets' totals.
 
 use crate::world::{Actor, Store, now};
-use pallet_market::{Holdings, Ledgers};
+use pallet_market::{Holdings, Labels, Ledgers};
 use pir_dsn_runtime::{AccountId, Balance, Balances, Market, Runtime, RuntimeEvent, System, UNIT};
 use pir_dsn_types::{Escrow, Fid, Lease, StoreId};
 use sp_io::hashing::twox_128;
@@ -70,6 +70,11 @@ impl Accounts {
             total += info.data.free + info.data.reserved;
         }
         assert_eq!(total, Balances::total_issuance());
+
+        for (owner, file) in Labels::<Runtime>::iter_keys() {
+            assert!(Holdings::<Runtime>::contains_key(owner, file), "block {}", now());
+            self.note("label");
+        }
     }
 
     /// Checks that nothing is left, and returns what happened along the way.

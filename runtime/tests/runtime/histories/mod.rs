@@ -17,7 +17,7 @@ use std::collections::BTreeSet;
 const BLOCKS: u32 = 900;
 
 /// What the histories must have gone through between them, to show anything.
-const LANDMARKS: [&str; 14] = [
+const LANDMARKS: [&str; 15] = [
     "BondWithdrawn",
     "DeletionAccepted",
     "Expired",
@@ -32,6 +32,7 @@ const LANDMARKS: [&str; 14] = [
     "compensation",
     "forfeit",
     "full store",
+    "label",
 ];
 
 #[test]

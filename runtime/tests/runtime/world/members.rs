@@ -47,7 +47,10 @@ impl Store {
 
     pub fn upload(self, Entry { fid, size }: Entry, term: u32) -> RuntimeCall {
         let max_price = Balance::MAX;
-        pallet_market::Call::request_upload { store: self.0, fid, size, term, max_price }.into()
+        // So that labels come in all lengths, from none to the longest.
+        let label = pallet_market::Label::truncate_from(vec![1; size.min(1000) as usize]);
+        pallet_market::Call::request_upload { store: self.0, fid, size, term, max_price, label }
+            .into()
     }
 
     /// Stores a file for a day.
