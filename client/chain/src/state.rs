@@ -118,6 +118,11 @@ impl Block {
         Ok(stores)
     }
 
+    /// The highest number that a store has had; 0 before the first.
+    pub async fn last_store(&self) -> Result<StoreId, Error> {
+        Ok(self.get(("Miners", "LastStore"), ()).await?.unwrap_or_default())
+    }
+
     /// One store.
     pub async fn store(&self, id: StoreId) -> Result<Option<Store>, Error> {
         self.get(("Miners", "Stores"), (Static(id),)).await

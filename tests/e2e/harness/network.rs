@@ -4,7 +4,7 @@ use super::{RUNTIME, User, eventually};
 use pir_dsn_chain::{Block, Chain, Key};
 use pir_dsn_wire::Identity;
 use rustix::process::{Pid, Signal, kill_process, test_kill_process};
-use serde_json::Value;
+use serde_json::{Value, json};
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -15,7 +15,7 @@ pub fn binary(name: &str) -> Command {
     let path = std::env::current_exe().unwrap().parent().unwrap().with_file_name(name);
     assert!(path.exists(), "{path:?} is not built; run scripts/test");
     let mut command = Command::new(path);
-    for variable in ["PIR_DSN_HOME", "PIR_DSN_KEY", "PIR_DSN_MINER_KEY"] {
+    for variable in ["PIR_DSN_HOME", "PIR_DSN_KEY", "PIR_DSN_RPC", "PIR_DSN_MINER_KEY"] {
         command.env_remove(variable);
     }
     command
@@ -54,9 +54,18 @@ pub struct Network {
 }
 
 impl Network {
+    /// With an hour's audit period, so that no audit or scrub comes between a test's steps.
     pub fn start(args: &[&str]) -> Self {
+        Self::with_genesis(json!({ "audit": { "period": 3600 } }), args)
+    }
+
+    /// With `patch` merged into the genesis of `dev`.
+    pub fn with_genesis(patch: Value, args: &[&str]) -> Self {
         let dir = TempDir::new().unwrap();
-        let (dev, ready) = dev(dir.path(), args);
+        let genesis = dir.path().join("genesis.json");
+        std::fs::write(&genesis, patch.to_string()).unwrap();
+        let args = [args, &["--genesis", genesis.to_str().unwrap()]].concat();
+        let (dev, ready) = dev(dir.path(), &args);
         Self { dev, ready, dir }
     }
 

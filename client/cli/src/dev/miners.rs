@@ -1,5 +1,6 @@
 //! The miners of a local network. They form their stores with an operator's own commands.
 
+use super::Options;
 use super::children::{Children, output, program};
 use super::validators::Validators;
 use bytesize::ByteSize;
@@ -21,7 +22,7 @@ pub struct Miner {
 pub async fn start(
     validators: &Validators,
     subnet: u8,
-    max_file_size: ByteSize,
+    options: &Options,
     children: &mut Children,
 ) -> anyhow::Result<Vec<Miner>> {
     let (mut miners, mut announcements) = (Vec::new(), Vec::new());
@@ -30,6 +31,12 @@ pub async fn start(
         let dir = children.folder(&name);
         let mut run = command(validators, &secret, "run");
         run.args(["--listen", "/ip4/127.0.0.1/tcp/0", "--dir"]).arg(&dir);
+        if let Some(capacity) = options.capacity {
+            run.args(["--capacity", &capacity.as_u64().to_string()]);
+        }
+        if let Some(price) = options.retrieval_price {
+            run.args(["--token-price", &price.to_string()]);
+        }
         let (pid, stdout) = children.spawn(&name, &mut run)?;
         let (account, store) = (Key::parse(&secret)?.account(), StoreId(n.min(2).into()));
         miners.push(Miner { account, store, pid, dir, secret });
@@ -37,7 +44,7 @@ pub async fn start(
     }
     children.watch("the miners", try_join_all(announcements)).await?;
     for members in miners.chunk_by(|a, b| a.store == b.store) {
-        children.watch("a store", form(validators, members, max_file_size)).await?;
+        children.watch("a store", form(validators, members, options.max_file_size)).await?;
     }
     Ok(miners)
 }
@@ -57,8 +64,13 @@ async fn form(
     max_file_size: ByteSize,
 ) -> anyhow::Result<()> {
     let [founder, others @ ..] = members else { return Ok(()) };
-    let awaited = match validators.chain.finalized().await?.store(founder.store).await? {
+    let block = validators.chain.finalized().await?;
+    let awaited = match block.store(founder.store).await? {
         Some(store) => store.awaited,
+        None if block.last_store().await? >= founder.store => {
+            eprintln!("warning: store {} has been dissolved", founder.store);
+            return Ok(());
+        }
         None => {
             let others: Vec<Account> = others.iter().map(|miner| miner.account).collect();
             let mut form = command(validators, &founder.secret, "form");

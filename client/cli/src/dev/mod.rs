@@ -3,11 +3,14 @@
 //! ```text
 //! dev/network.json   its shape, and the version of this folder
 //! dev/chain.json     its raw chain spec, with this run's boot nodes
+//! dev/rpc            the URL of its first validator
 //! dev/validator-N/   dev/miner-N/   dev/*.log
 //! ```
 
 mod children;
+mod genesis;
 mod miners;
+mod ports;
 mod shape;
 mod validators;
 
@@ -16,9 +19,11 @@ use crate::exit::{self, Stop};
 use anyhow::{Context as _, bail};
 use bytesize::ByteSize;
 use children::Children;
+use pir_dsn_chain::Amount;
 use serde_json::json;
 use shape::Shape;
 use std::fs::{self, File, TryLockError};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -33,6 +38,19 @@ pub struct Options {
     /// The largest file that the stores of a new network take
     #[arg(long, value_name = "SIZE", default_value = "1 GiB")]
     max_file_size: ByteSize,
+
+    /// How much each miner offers to hold [default: 100 GiB, or as before]
+    #[arg(long, value_name = "SIZE")]
+    capacity: Option<ByteSize>,
+
+    /// What each miner asks for a retrieval token, as 0.001 or in the smallest unit [default: 0,
+    /// or as before]
+    #[arg(long, value_name = "AMOUNT")]
+    retrieval_price: Option<Amount>,
+
+    /// JSON to merge into the genesis of a new network, such as {"audit": {"period": 3600}}
+    #[arg(long, value_name = "FILE")]
+    genesis: Option<PathBuf>,
 }
 
 pub async fn run(context: &Context, options: Options) -> anyhow::Result<()> {
@@ -43,6 +61,7 @@ pub async fn run(context: &Context, options: Options) -> anyhow::Result<()> {
         Err(TryLockError::WouldBlock) => bail!("a network is already running from {dir:?}"),
         locked => locked?,
     }
+    let patch = options.genesis.as_deref().map(genesis::read_patch).transpose()?;
     let shape = Shape::settle(&context.home, &options)?;
 
     let mut signalled = std::pin::pin!(exit::signalled()?);
@@ -50,7 +69,7 @@ pub async fn run(context: &Context, options: Options) -> anyhow::Result<()> {
     let started = tokio::select! {
         biased;
         () = &mut signalled => Err(Stop::Interrupted.into()),
-        started = start(context, &options, shape, &mut children) => started,
+        started = start(context, &options, shape, patch, &mut children) => started,
     };
     while started.is_ok() {
         tokio::select! {
@@ -67,12 +86,14 @@ async fn start(
     context: &Context,
     options: &Options,
     shape: Shape,
+    patch: Option<serde_json::Value>,
     children: &mut Children,
 ) -> anyhow::Result<()> {
     let home = &context.home;
     eprintln!("Starting a network in {:?}.", home.dev_dir());
-    let validators = validators::start(home, shape.validators, children).await?;
-    let miners = miners::start(&validators, shape.subnet, options.max_file_size, children).await?;
+    let spec = genesis::spec(home, shape.validators, patch).await?;
+    let validators = validators::start(home, spec, shape.validators, children).await?;
+    let miners = miners::start(&validators, shape.subnet, options, children).await?;
 
     let (rpc, spec) = (&validators.rpc, home.dev_spec());
     let mut text =

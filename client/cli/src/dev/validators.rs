@@ -1,14 +1,13 @@
 //! The chain of a local network.
 
-use super::children::{Children, output, program};
-use anyhow::Context;
+use super::children::{Children, program};
+use super::ports;
 use pir_dsn_chain::Chain;
 use pir_dsn_sdk::Home;
 use pir_dsn_wire::Identity;
-use std::net::{Ipv4Addr, TcpListener};
 use std::time::Duration;
 
-const NODE: &str = "pir-dsn-node";
+pub const NODE: &str = "pir-dsn-node";
 const NAMES: [&str; 6] = ["alice", "bob", "charlie", "dave", "eve", "ferdie"];
 
 pub struct Validators {
@@ -19,9 +18,13 @@ pub struct Validators {
 }
 
 /// Starts `count` validators, and waits until they finalize a new block.
-pub async fn start(home: &Home, count: u8, children: &mut Children) -> anyhow::Result<Validators> {
-    let mut spec = spec(home, count).await?;
-    let ports = free_ports(2 * usize::from(count))?;
+pub async fn start(
+    home: &Home,
+    mut spec: serde_json::Value,
+    count: u8,
+    children: &mut Children,
+) -> anyhow::Result<Validators> {
+    let ports = ports::pick(home, 2 * usize::from(count))?;
     let (p2p_ports, rpc_ports) = ports.split_at(count.into());
     let listen = |port: &u16| format!("/ip4/127.0.0.1/tcp/{port}");
     spec["bootNodes"] = (1..)
@@ -43,26 +46,16 @@ pub async fn start(home: &Home, count: u8, children: &mut Children) -> anyhow::R
             .args(["--listen-addr", &listen(p2p), "--rpc-port", &rpc.to_string()])
             // Any number of further miners may share this node, and the default allows 100.
             .args(["--rpc-max-connections", "1000"])
+            // For `verify --history`.
+            .args(["--state-pruning", "archive"])
             .args(["--no-mdns", "--no-telemetry", "--no-prometheus"]);
         pids.push(children.spawn(&child, &mut command)?.0);
     }
 
     let rpc = format!("ws://127.0.0.1:{}", rpc_ports[0]);
+    home.replace(&home.dev_dir().join("rpc"), format!("{rpc}\n").as_bytes())?;
     let chain = children.watch("the chain", finalizing(&rpc)).await?;
     Ok(Validators { pids, rpc, chain })
-}
-
-/// The kept spec, since a rebuilt node would make another genesis; or else a new one.
-async fn spec(home: &Home, count: u8) -> anyhow::Result<serde_json::Value> {
-    let bytes = if home.dev_spec().exists() {
-        std::fs::read(home.dev_spec())?
-    } else {
-        let chain = if count == 1 { "dev".into() } else { format!("local:{count}") };
-        output(program(NODE).args(["export-chain-spec", "--raw", "--chain", &chain])).await?
-    };
-    let spec: serde_json::Map<_, _> = serde_json::from_slice(&bytes)
-        .with_context(|| format!("{:?} is not a chain spec", home.dev_spec()))?;
-    Ok(spec.into())
 }
 
 async fn finalizing(rpc: &str) -> anyhow::Result<Chain> {
@@ -73,11 +66,4 @@ async fn finalizing(rpc: &str) -> anyhow::Result<Chain> {
             Err(_) => tokio::time::sleep(Duration::from_millis(100)).await,
         }
     }
-}
-
-/// All are held at once, so that no port comes twice.
-fn free_ports(count: usize) -> std::io::Result<Vec<u16>> {
-    let held = (0..count).map(|_| TcpListener::bind((Ipv4Addr::LOCALHOST, 0)));
-    let held: Vec<TcpListener> = held.collect::<Result<_, _>>()?;
-    held.iter().map(|listener| Ok(listener.local_addr()?.port())).collect()
 }
