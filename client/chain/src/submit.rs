@@ -1,12 +1,17 @@
 //! Sending a transaction and seeing it through.
 
+mod best;
+mod session;
+
 use crate::reads::ask;
 use crate::{Block, Call, Chain, Error, Key};
 use pir_dsn_types::BlockNumber;
 use subxt::config::DefaultExtrinsicParamsBuilder;
 use subxt::error::{DispatchError, TransactionEventsError};
-use subxt::{SubstrateConfig, client::OnlineClientAtBlockImpl, transactions::TransactionInBlock};
+use subxt::transactions::{SubmittableTransaction, TransactionInBlock};
+use subxt::{SubstrateConfig, client::OnlineClientAtBlockImpl};
 
+type Signed = SubmittableTransaction<SubstrateConfig, OnlineClientAtBlockImpl<SubstrateConfig>>;
 type Included = TransactionInBlock<SubstrateConfig, OnlineClientAtBlockImpl<SubstrateConfig>>;
 
 /// For how many blocks a signed transaction stays valid.
@@ -54,18 +59,7 @@ impl Chain {
         nonce: u32,
         call: &Call,
     ) -> Result<Included, Error> {
-        let (number, hash) = (u64::from(block.number()), block.head.1.clone());
-        let params = DefaultExtrinsicParamsBuilder::new()
-            .nonce(nonce.into())
-            .mortal_from_unchecked(LIFETIME.into(), number, hash.hash())
-            .build();
-        let transaction = ask(self.client.at_block_hash_and_number(hash, number))
-            .await?
-            .transactions()
-            .create_v4_signable_offline(call, params)
-            .and_then(|mut signable| signable.sign(key.pair()))
-            .map_err(Error::node)?;
-
+        let transaction = sign(block, key, call, nonce, 0).await?;
         let included = async {
             let progress = transaction.submit_and_watch().await.map_err(|e| e.to_string())?;
             progress.wait_for_finalized().await.map_err(|e| e.to_string())
@@ -97,6 +91,28 @@ impl Chain {
         }
         Ok(false)
     }
+}
+
+/// A transaction that is valid for [`LIFETIME`] blocks from `anchor`.
+async fn sign(
+    anchor: &Block,
+    key: &Key,
+    call: &Call,
+    nonce: u32,
+    tip: u128,
+) -> Result<Signed, Error> {
+    let (number, hash) = (u64::from(anchor.number()), anchor.head.1.clone());
+    let params = DefaultExtrinsicParamsBuilder::new()
+        .nonce(nonce.into())
+        .tip(tip)
+        .mortal_from_unchecked(LIFETIME.into(), number, hash.hash())
+        .build();
+    ask(anchor.chain().client.at_block_hash_and_number(hash, number))
+        .await?
+        .transactions()
+        .create_v4_signable_offline(call, params)
+        .and_then(|mut signable| signable.sign(key.pair()))
+        .map_err(Error::node)
 }
 
 /// Returns when the transaction with `nonce` can no longer be in flight. A node does not always

@@ -19,62 +19,94 @@ const RETRY: Duration = Duration::from_millis(500);
 /// How long the search for a member that has a file may take.
 const SEARCH: Duration = Duration::from_secs(3);
 
+/// A pass ends after so many files that no member had, and the next goes on from there. So
+/// thousands of uploads that are still on their way cost the members little.
+const MISSES: usize = 16;
+
 pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
-    let (mut seats, mut blobs) = (state.seat.subscribe(), state.blobs.changes());
-    let mut catalogued: BTreeSet<Entry> = BTreeSet::new();
+    let (mut seats, mut losses) = (state.seat.subscribe(), state.blobs.losses());
+    let (mut listed, mut uploads) = (Search::default(), Search::default());
     let mut surveyed = None;
     loop {
         let Some(seat) = seats.borrow_and_update().clone() else {
             seats.changed().await?;
             continue;
         };
-        // The whole catalogue is gone through only when it, or the disk, has changed.
-        let version = Some((seat.store, seat.summary.version));
-        if surveyed != version || blobs.has_changed()? {
-            blobs.mark_unchanged();
+        // The whole catalogue is gone through only when it has changed, or a file is lost.
+        let challenged = seat.challenge.as_ref().map(|challenge| challenge.summary.version);
+        let versions = Some((seat.store, seat.summary.version, challenged));
+        if surveyed != versions || losses.has_changed()? {
+            losses.mark_unchanged();
             let history = lock(&seat.history);
             let missing: BTreeSet<Entry> =
                 history.all_files().filter(|file| !state.blobs.holds(file)).copied().collect();
-            if missing.len() > catalogued.len() {
-                tracing::warn!("{} of the store's files are not on this disk", missing.len());
+            if missing.len() > listed.wanted.len() {
+                tracing::warn!("{} of the store's files are missing or spoiled", missing.len());
             }
-            (catalogued, surveyed) = (missing, version);
+            (listed.wanted, surveyed) = (missing, versions);
         }
 
         let overdue = seat.uploads().filter(|upload| {
             seat.block.number() >= upload.opened.saturating_add(HEAD_START)
                 && !state.blobs.is_arriving(&upload.entry)
         });
-        let wanted: BTreeSet<Entry> =
-            overdue.map(|upload| upload.entry).chain(catalogued.iter().copied()).collect();
-        futures::stream::iter(wanted)
-            .for_each_concurrent(FILES_AT_ONCE, |entry| fetch(&state, &seat, entry))
-            .await;
+        uploads.wanted = overdue.map(|upload| upload.entry).collect();
+        tokio::join!(listed.pass(&state, &seat), uploads.pass(&state, &seat));
 
         tokio::select! {
             changed = seats.changed() => changed?,
-            () = tokio::time::sleep(RETRY), if !catalogued.is_empty() => {}
+            () = tokio::time::sleep(RETRY), if !listed.wanted.is_empty() => {}
         }
     }
 }
 
-/// Takes the file from the members that offer it, quickest first, until the bytes are right.
-async fn fetch(state: &State, seat: &Seat, entry: Entry) {
-    if state.blobs.holds(&entry) || entry.size > state.blobs.room() {
-        return;
+/// Files to copy, and how far the last pass got with them.
+#[derive(Default)]
+struct Search {
+    wanted: BTreeSet<Entry>,
+    last: Option<Entry>,
+}
+
+impl Search {
+    async fn pass(&mut self, state: &State, seat: &Seat) {
+        self.wanted.retain(|entry| !state.blobs.holds(entry));
+        let (earlier, later): (Vec<Entry>, Vec<Entry>) =
+            self.wanted.iter().partition(|entry| Some(**entry) <= self.last);
+        let mut queue = later.into_iter().chain(earlier);
+        let (mut under_way, mut misses) = (FuturesUnordered::new(), 0);
+        loop {
+            while under_way.len() < FILES_AT_ONCE
+                && misses < MISSES
+                && let Some(entry) = queue.next()
+            {
+                self.last = Some(entry);
+                under_way.push(fetch(state, seat, entry));
+            }
+            let Some(is_held) = under_way.next().await else { return };
+            misses += usize::from(!is_held);
+        }
     }
+}
+
+/// Takes the file from the members that offer it, quickest first, until the bytes are right. Says
+/// whether we hold it now.
+pub async fn fetch(state: &State, seat: &Seat, entry: Entry) -> bool {
     let mut untried: Vec<&Member> = state.fellows(seat).collect();
-    while let Some((member, mut channel)) = first_offer(state, &untried, entry).await {
-        match state.blobs.receive(&mut channel, entry).await {
+    while !state.blobs.holds(&entry)
+        && state.blobs.fits(&entry, state.blobs.room())
+        && let Some((member, mut channel)) = first_offer(state, &untried, entry).await
+    {
+        let (fid, from) = (entry.fid, member.account);
+        match state.blobs.receive(&mut channel, entry, None).await {
             Ok(()) => {
-                return tracing::info!(fid = %entry.fid, from = %member.account, "copied a file");
+                state.counters.copies.inc();
+                tracing::info!(%fid, %from, "copied a file");
             }
-            Err(error) => {
-                tracing::warn!(fid = %entry.fid, from = %member.account, %error, "bad copy")
-            }
+            Err(error) => tracing::warn!(%fid, %from, %error, "bad copy"),
         }
         untried.retain(|other| other.peer != member.peer);
     }
+    state.blobs.holds(&entry)
 }
 
 /// Asks all at once, so that a frozen member holds nothing up.

@@ -1,20 +1,21 @@
 //! Following the chain: finalized state becomes the miner's [`Seat`].
 
-use crate::mirror::Mirror;
-use crate::state::{Pending, Seat, State, lock};
-use anyhow::ensure;
-use pir_dsn_chain::{Block, Chain, Error};
-use pir_dsn_types::{BlockNumber, StoreId};
-use std::collections::HashSet;
+use crate::state::{Pending, Seat, State};
+use crate::{erase::Eraser, mirror::Mirror, records::Mark};
+use anyhow::{Context, ensure};
+use futures::StreamExt;
+use pir_dsn_chain::{Block, Chain, Error, Store};
+use pir_dsn_types::StoreId;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::task::block_in_place;
 
 const RECONNECT_PAUSE: Duration = Duration::from_secs(1);
 
-pub async fn run(state: Arc<State>, mut chain: Chain, rpc: String) -> anyhow::Result<()> {
-    let id = chain.id();
-    let mut follower = Follower { height: state.records.height()?, state, mirror: None };
+pub async fn run(state: Arc<State>, rpc: String) -> anyhow::Result<()> {
+    let mut chain = state.finalized.borrow().chain().clone();
+    let (id, mark) = (chain.id(), state.records.mark()?);
+    let mut follower = Follower { state, mark, mirror: None, eraser: Eraser::default() };
     loop {
         let Err(error) = follower.follow(&chain).await;
         // Trouble with the node passes. Trouble with our own disk needs the operator.
@@ -28,20 +29,36 @@ pub async fn run(state: Arc<State>, mut chain: Chain, rpc: String) -> anyhow::Re
     }
 }
 
+/// Publishes the node's best block, over whatever connection [`run`] has made.
+pub async fn best(state: Arc<State>) -> anyhow::Result<()> {
+    loop {
+        let chain = state.finalized.borrow().chain().clone();
+        if let Ok(blocks) = chain.best_blocks().await {
+            let mut blocks = std::pin::pin!(blocks);
+            while let Some(Ok(block)) = blocks.next().await {
+                state.best.send_replace(block);
+            }
+        }
+        tokio::time::sleep(RECONNECT_PAUSE).await;
+    }
+}
+
 struct Follower {
     state: Arc<State>,
-    /// The latest block acted on, in this run or an earlier one. Nothing older may be, or a node
-    /// that is syncing from scratch would make us erase files.
-    height: BlockNumber,
+    /// What was last acted on, in this run or an earlier one. Nothing older may be, or a node that
+    /// is syncing from scratch would make us erase files.
+    mark: Mark,
     mirror: Option<Mirror>,
+    eraser: Eraser,
 }
 
 impl Follower {
     async fn follow(&mut self, chain: &Chain) -> anyhow::Result<std::convert::Infallible> {
-        let mut block = chain.finalized_from(self.height).await?;
+        let mut block = chain.finalized_from(self.mark.height).await?;
         loop {
+            self.state.finalized.send_replace(block.clone());
             self.step(&block).await?;
-            self.height = block.number();
+            self.mark.height = block.number();
             block = block.next().await?;
         }
     }
@@ -50,26 +67,35 @@ impl Follower {
         let account = self.state.keys.account.account();
         let id = block.miner(account).await?.and_then(|miner| miner.store);
         let store = match id {
-            Some(id) => block.store(id).await?,
+            Some(id) => block.store(id).await?.filter(Store::is_open),
             None => None,
         };
         let Some((id, store)) = id.zip(store) else {
             self.mirror = None;
             self.state.seat.send_replace(None);
-            return Ok(());
+            return Ok(self.eraser.vacate(&self.state, block, self.mark).await?);
         };
 
         let mirror = match &mut self.mirror {
             Some(mirror) if mirror.catalogue.store() == id => mirror,
             slot => slot.insert(Mirror::new(id)),
         };
-        let (members, requests, ()) =
-            tokio::try_join!(block.members(&store), pending(block, id), mirror.catch_up(block))?;
+        let (members, challenge, requests, ()) = tokio::try_join!(
+            block.members(&store),
+            block.challenge(id),
+            pending(block, id),
+            mirror.catch_up(block),
+        )?;
+        let ours = (0..).zip(&members).find(|(_, member)| member.account == account);
+        let (number, us) = ours.context("the miner's store does not list it")?;
         let seat = Arc::new(Seat {
             block: block.clone(),
             store: id,
             epoch: store.epoch,
+            number,
+            us: us.clone(),
             members,
+            challenge,
             summary: mirror.catalogue.summary().clone(),
             prover: mirror.prover.clone(),
             requests,
@@ -78,29 +104,22 @@ impl Follower {
         block_in_place(|| self.publish(&seat))
     }
 
-    fn publish(&self, seat: &Arc<Seat>) -> anyhow::Result<()> {
-        let (state, number) = (&self.state, seat.block.number());
+    fn publish(&mut self, seat: &Arc<Seat>) -> anyhow::Result<()> {
+        let (state, height) = (&self.state, seat.block.number());
+        let (version, files) = (seat.summary.version, seat.summary.accumulator.files());
         let before = state.seat();
         let is_new_version = before.as_ref().is_none_or(|before| before.summary != seat.summary);
-        let changed =
+        let has_changed =
             is_new_version || before.is_some_and(|before| before.requests != seat.requests);
-        if changed {
-            state.records.set_height(number)?;
+        if has_changed {
+            self.mark = Mark { height, store: Some(seat.store), files };
+            state.records.set_mark(self.mark)?;
         }
         if is_new_version {
-            let (version, files) = (seat.summary.version, seat.summary.accumulator.files());
-            tracing::info!(store = %seat.store, %version, files, block = number, "catalogue");
+            tracing::info!(store = %seat.store, %version, files, block = height, "catalogue");
         }
         state.seat.send_replace(Some(seat.clone()));
-
-        if lock(&seat.history).prune(number) || changed {
-            let mut needed: HashSet<_> =
-                lock(&seat.history).all_files().map(|file| file.fid).collect();
-            needed.extend(seat.uploads().map(|upload| upload.entry.fid));
-            if let Err(error) = state.blobs.keep_only(&needed) {
-                tracing::error!(%error, "cannot erase a file");
-            }
-        }
+        self.eraser.sweep(state, seat, has_changed);
         Ok(())
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! A query names the version that its client read, which a batch may have replaced since. Keeping
 //! those versions, and their files, is what stops uploads and deletions from making an honest
-//! miner look faulty.
+//! miner look faulty. A challenge reaches further back, but needs only the files.
 
-use pir_dsn_types::{BlockNumber, Entry, Index, Version};
+use pir_dsn_types::{BlockNumber, Entry, Index, Version, catalogue::Overwritten};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -18,13 +18,15 @@ pub struct History {
     readers: Arc<()>,
     /// Oldest first.
     past: VecDeque<Past>,
+    /// The files deleted since the challenged version, each with the version that lacks it first.
+    deleted: Vec<(Version, Entry)>,
 }
 
 /// An earlier version, as its differences from the next one.
 struct Past {
     version: Version,
     replaced_at: BlockNumber,
-    leaves: Vec<(Index, Option<Entry>)>,
+    leaves: Vec<Overwritten>,
     readers: Arc<()>,
 }
 
@@ -47,21 +49,31 @@ impl History {
         changes: &[(Index, Option<Entry>)],
     ) {
         let replace = |&(index, leaf)| (index, swap(&mut self.leaves, index, leaf));
+        let leaves: Vec<Overwritten> = changes.iter().map(replace).collect();
+        self.note_deleted(version, &leaves);
         self.past.push_back(Past {
-            leaves: changes.iter().map(replace).collect(),
+            leaves,
             version: std::mem::replace(&mut self.version, version),
             replaced_at: block,
             readers: std::mem::take(&mut self.readers),
         });
     }
 
-    /// Forgets versions that are old and unread, and says whether there were any.
-    pub fn prune(&mut self, block: BlockNumber) -> bool {
+    /// Takes the deleted files from the chain's own list, for versions that were not seen.
+    pub fn recall(&mut self, undos: &[(Version, Vec<Overwritten>)]) {
+        self.deleted.clear();
+        undos.iter().for_each(|(version, leaves)| self.note_deleted(*version, leaves));
+    }
+
+    /// Forgets what neither a query nor a challenge can need, and says whether there was any.
+    pub fn prune(&mut self, block: BlockNumber, challenged: Version) -> bool {
+        let deleted = self.deleted.len();
+        self.deleted.retain(|(version, _)| *version > challenged);
         let is_done = |past: &&Past| {
             block.saturating_sub(past.replaced_at) > RECENT && Arc::strong_count(&past.readers) == 1
         };
         let done = self.past.iter().take_while(is_done).count();
-        self.past.drain(..done).count() > 0
+        self.past.drain(..done).count() > 0 || self.deleted.len() < deleted
     }
 
     pub fn files_at(&self, version: Version) -> Option<Files> {
@@ -79,7 +91,12 @@ impl History {
     /// Every file of every version kept, perhaps more than once.
     pub fn all_files(&self) -> impl Iterator<Item = &Entry> {
         let replaced = self.past.iter().flat_map(|past| &past.leaves).map(|(_, leaf)| leaf);
-        self.leaves.iter().chain(replaced).flatten()
+        let deleted = self.deleted.iter().map(|(_, file)| file);
+        self.leaves.iter().chain(replaced).flatten().chain(deleted)
+    }
+
+    fn note_deleted(&mut self, version: Version, leaves: &[Overwritten]) {
+        self.deleted.extend(leaves.iter().filter_map(|(_, leaf)| Some((version, (*leaf)?))));
     }
 }
 
@@ -102,6 +119,10 @@ mod tests {
         Some(history.files_at(Version(version))?.entries.iter().map(|file| file.size).collect())
     }
 
+    fn is_needed(history: &History) -> bool {
+        history.all_files().any(|entry| entry.size == 1)
+    }
+
     /// Version 1 holds files 1 and 2. File 1 goes at block 10; files 3 and 4 come at block 20.
     fn history() -> History {
         let mut history = History::new(Version(1), &[file(1), file(2)]);
@@ -122,13 +143,24 @@ mod tests {
     #[test]
     fn a_deleted_file_is_needed_until_its_version_is_old_and_unread() {
         let mut history = history();
-        let is_needed = |history: &History| history.all_files().any(|entry| entry.size == 1);
-        assert!(!history.prune(10 + RECENT));
+        history.prune(10 + RECENT, Version(2));
+        assert!(is_needed(&history));
 
         let query = history.files_at(Version(1));
-        assert!(!history.prune(11 + RECENT) && is_needed(&history));
+        assert!(!history.prune(11 + RECENT, Version(2)) && is_needed(&history));
         drop(query);
-        assert!(history.prune(11 + RECENT) && !is_needed(&history));
+        assert!(history.prune(11 + RECENT, Version(2)) && !is_needed(&history));
         assert_eq!((names(&history, 1), names(&history, 2)), (None, Some(vec![2])));
+    }
+
+    #[test]
+    fn a_deleted_file_is_needed_while_a_version_with_it_is_challenged_also_after_a_restart() {
+        let mut restarted = History::new(Version(2), &[None, file(2)]);
+        restarted.recall(&[(Version(2), vec![(Index(1), file(1))])]);
+        for mut history in [history(), restarted] {
+            history.prune(1000, Version(1));
+            assert!(is_needed(&history));
+            assert!(history.prune(1000, Version(2)) && !is_needed(&history));
+        }
     }
 }

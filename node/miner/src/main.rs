@@ -1,6 +1,6 @@
 //! `pir-dsn-miner`: keeps a store's files, proves their indexes and answers PIR queries.
 //!
-//! The chain is the truth. A running miner is four tasks around one [`state::State`]:
+//! The chain is the truth. A running miner is a few tasks around one [`state::State`]:
 //!
 //! | Task | Job |
 //! | --- | --- |
@@ -8,20 +8,29 @@
 //! | [`serve`] | takes uploads and answers queries |
 //! | [`copy`] | fetches missing files from the other members |
 //! | [`agree`] | runs the replica that turns open requests into certified batches |
+//! | [`audit`] | makes each period's proof of possession |
+//! | [`submit`] | gets proofs and batches into a block |
+//! | [`scrub`] | reads the files through, to find the spoiled ones |
 
 mod agree;
+mod audit;
 mod blobs;
 mod cli;
 mod copy;
+mod erase;
 mod follow;
 mod history;
 mod identity;
+mod metrics;
 mod mirror;
+mod offer;
 mod operate;
 mod records;
 mod run;
+mod scrub;
 mod serve;
 mod state;
+mod submit;
 
 use clap::Parser;
 use std::io::IsTerminal;

@@ -11,6 +11,8 @@ use tokio::task::block_in_place;
 pub struct Mirror {
     /// The block that it reflects, once it reflects one.
     block: Option<BlockNumber>,
+    /// Whether it has passed over a version, and so may not know of a deleted file.
+    has_skipped: bool,
     pub catalogue: Catalogue,
     pub prover: Arc<Prover>,
     pub history: Arc<Mutex<History>>,
@@ -19,7 +21,7 @@ pub struct Mirror {
 impl Mirror {
     pub fn new(store: StoreId) -> Self {
         let (block, prover, history) = Default::default();
-        Self { block, catalogue: Catalogue::empty(store), prover, history }
+        Self { block, has_skipped: true, catalogue: Catalogue::empty(store), prover, history }
     }
 
     /// Passes through the recent blocks before `head` too, since a client may name a version from
@@ -32,7 +34,13 @@ impl Mirror {
                 let _skipped = self.update(&block).await;
             }
         }
-        self.update(head).await
+        self.update(head).await?;
+        if self.has_skipped {
+            let undos = head.undos(self.catalogue.store()).await?;
+            lock(&self.history).recall(&undos);
+            self.has_skipped = false;
+        }
+        Ok(())
     }
 
     async fn update(&mut self, block: &Block) -> Result<(), Error> {
@@ -43,6 +51,7 @@ impl Mirror {
             self.prover = Arc::new(block_in_place(|| Prover::new(leaves)));
             *lock(&self.history) = History::new(version, leaves);
         } else if version != before {
+            self.has_skipped |= version != before.next();
             let prover = Arc::make_mut(&mut self.prover);
             changes.iter().for_each(|(index, leaf)| prover.set(*index, leaf.as_ref()));
             lock(&self.history).advance(block.number(), version, &changes);

@@ -5,22 +5,36 @@
 use anyhow::{Context, bail, ensure};
 use codec::{Decode, Encode};
 use pir_dsn_chain::Account;
-use pir_dsn_types::{BlockNumber, ChainId};
+use pir_dsn_types::{BlockNumber, ChainId, StoreId};
 use redb::{Database, DatabaseError, ReadableDatabase, ReadableTable, TableDefinition};
 use std::path::Path;
 
 /// The version of the whole folder, blobs included.
 const FORMAT: u32 = 1;
 
-/// SCALE values: `format`, `chain`, `account` and `height`.
+/// SCALE values: `format`, `chain`, `account` and `mark`.
 const META: TableDefinition<&str, &[u8]> = TableDefinition::new("meta");
 
 /// The replica's write-ahead log, in order.
 const LOG: TableDefinition<u64, &[u8]> = TableDefinition::new("log");
 
+/// The serials of the retrieval tokens that have been spent.
+const SPENT: TableDefinition<[u8; 32], ()> = TableDefinition::new("spent");
+
 const CACHE_BYTES: usize = 8 << 20;
 
 pub struct Records(Database);
+
+/// The latest finalized state that the miner has acted on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Encode, Decode)]
+pub struct Mark {
+    /// Its block. A node that shows less is behind.
+    pub height: BlockNumber,
+    /// The store whose files are in the folder.
+    pub store: Option<StoreId>,
+    /// How many files it listed.
+    pub files: u32,
+}
 
 impl Records {
     /// Opens the folder's records, and with them locks the folder. One that belongs to another
@@ -40,14 +54,13 @@ impl Records {
         Ok(records)
     }
 
-    /// The highest block whose state the miner has acted on. A node that shows less is behind.
-    pub fn height(&self) -> anyhow::Result<BlockNumber> {
-        self.get_or_set("height", 0)
+    pub fn mark(&self) -> anyhow::Result<Mark> {
+        self.get_or_set("mark", Mark::default())
     }
 
-    pub fn set_height(&self, height: BlockNumber) -> anyhow::Result<()> {
+    pub fn set_mark(&self, mark: Mark) -> anyhow::Result<()> {
         let transaction = self.0.begin_write()?;
-        transaction.open_table(META)?.insert("height", &height.encode()[..])?;
+        transaction.open_table(META)?.insert("mark", &mark.encode()[..])?;
         Ok(transaction.commit()?)
     }
 
@@ -69,6 +82,20 @@ impl Records {
         log.insert(next, record)?;
         drop(log);
         Ok(transaction.commit()?)
+    }
+
+    /// Spends all of these tokens or, if one is spent already or comes twice, none.
+    pub fn spend(&self, serials: impl IntoIterator<Item = [u8; 32]>) -> anyhow::Result<bool> {
+        let transaction = self.0.begin_write()?;
+        let mut spent = transaction.open_table(SPENT)?;
+        for serial in serials {
+            if spent.insert(serial, ())?.is_some() {
+                return Ok(false);
+            }
+        }
+        drop(spent);
+        transaction.commit()?;
+        Ok(true)
     }
 
     fn get_or_set<T: Encode + Decode>(&self, name: &str, initial: T) -> anyhow::Result<T> {
@@ -97,19 +124,32 @@ mod tests {
     }
 
     #[test]
-    fn height_and_log_survive_a_restart() {
+    fn mark_and_log_survive_a_restart() {
         let dir = tempfile::tempdir().unwrap();
         let records = open(dir.path(), 1, 1).unwrap();
-        assert_eq!((records.height().unwrap(), records.log().unwrap().len()), (0, 0));
-        records.set_height(7).unwrap();
+        assert_eq!((records.mark().unwrap().height, records.log().unwrap().len()), (0, 0));
+        let mark = Mark { height: 7, store: Some(StoreId(2)), files: 3 };
+        records.set_mark(mark).unwrap();
         for (record, reset) in [(b"a", false), (b"b", true), (b"c", false)] {
             records.write_log(record, reset).unwrap();
         }
         drop(records);
 
         let records = open(dir.path(), 1, 1).unwrap();
-        assert_eq!(records.height().unwrap(), 7);
+        assert_eq!(records.mark().unwrap(), mark);
         assert_eq!(records.log().unwrap(), [b"b", b"c"]);
+    }
+
+    #[test]
+    fn a_token_is_spent_once_and_a_refused_payment_spends_none() {
+        let dir = tempfile::tempdir().unwrap();
+        // Each payment is made in a new run of the miner.
+        let spend = |serials: &[u8]| {
+            open(dir.path(), 1, 1).unwrap().spend(serials.iter().map(|it| [*it; 32])).unwrap()
+        };
+        assert!(spend(&[1, 2]));
+        assert!(!spend(&[2]) && !spend(&[3, 1]) && !spend(&[4, 4]));
+        assert!(spend(&[3, 4]));
     }
 
     #[test]

@@ -3,6 +3,7 @@
 use crate::{
     agree, blobs::Blobs, copy, follow, identity::Keys, records::Records, serve, state::State,
 };
+use crate::{audit, offer::Terms, scrub, submit};
 use anyhow::{Context, bail, ensure};
 use pir_dsn_chain::{Chain, Key};
 use pir_dsn_wire::{Endpoint, Multiaddr};
@@ -23,6 +24,9 @@ pub struct Options {
     /// The address to publish on chain, if others cannot use the one listened on
     #[arg(long, value_name = "MULTIADDR")]
     announce: Option<Multiaddr>,
+
+    #[command(flatten)]
+    terms: Terms,
 }
 
 pub async fn run(key: Key, rpc: &str, options: Options) -> anyhow::Result<()> {
@@ -50,12 +54,20 @@ async fn serve_for_ever(key: Key, rpc: &str, options: Options) -> anyhow::Result
     let blobs = Blobs::open(dir).with_context(|| format!("cannot open the files in {dir:?}"))?;
     let (endpoint, listener) = Endpoint::listen(&keys.peer, options.listen).await?;
     let address = options.announce.unwrap_or_else(|| listener.address().clone()).to_string();
-    let state = Arc::new(State::new(keys, records, blobs, endpoint));
+    let state = Arc::new(State::new(keys, records, blobs, endpoint, chain.finalized().await?));
 
     let mut tasks = JoinSet::new();
     tasks.spawn(serve::run(state.clone(), listener));
-    state.keys.announce(&chain, &address).await.context("cannot announce the miner")?;
-    tasks.spawn(follow::run(state.clone(), chain, rpc.into()));
+    state
+        .keys
+        .announce(&chain, &address, options.terms)
+        .await
+        .context("cannot announce the miner")?;
+    tasks.spawn(follow::run(state.clone(), rpc.into()));
+    tasks.spawn(follow::best(state.clone()));
+    tasks.spawn(audit::run(state.clone()));
+    tasks.spawn(submit::run(state.clone()));
+    tasks.spawn(scrub::run(state.clone()));
     tasks.spawn(copy::run(state.clone()));
     tasks.spawn(agree::run(state.clone()));
 

@@ -1,8 +1,10 @@
 //! What a running miner's tasks share.
 
 use crate::{blobs::Blobs, history::History, identity::Keys, records::Records};
+use crate::{metrics::Counters, submit::Errands};
 use pir_dsn_aca::Prover;
 use pir_dsn_chain::{Block, Member};
+use pir_dsn_types::possession::Challenge;
 use pir_dsn_types::{Action, Entry, Epoch, Listing, PeerKey, RequestId, StoreId};
 use pir_dsn_types::{BlockNumber, catalogue::Summary};
 use pir_dsn_wire::Endpoint;
@@ -15,10 +17,17 @@ pub struct State {
     pub records: Records,
     pub blobs: Blobs,
     pub endpoint: Endpoint,
+    /// The latest finalized block.
+    pub finalized: watch::Sender<Block>,
+    /// The node's best block, which may never be finalized.
+    pub best: watch::Sender<Block>,
     /// Our seat as of the latest finalized block; none while we are in no store.
     pub seat: watch::Sender<Option<Arc<Seat>>>,
     /// The latest agreement message of each fellow member.
     pub inbox: crate::agree::Inbox,
+    /// What is to be sent to the chain.
+    pub errands: Errands,
+    pub counters: Counters,
 }
 
 /// A miner's store at one finalized block.
@@ -27,8 +36,15 @@ pub struct Seat {
     pub store: StoreId,
     pub epoch: Epoch,
     pub members: Vec<Member>,
+    /// Our place among them, from 0.
+    pub number: u8,
+    /// Our own entry there.
+    pub us: Member,
+    /// None until the store's first period.
+    pub challenge: Option<Challenge>,
     pub summary: Summary,
     pub prover: Arc<Prover>,
+    /// By rising id.
     pub requests: Vec<Pending>,
     /// Shared by all seats in one store, so it may already be a little ahead of this one.
     pub history: Arc<Mutex<History>>,
@@ -45,9 +61,16 @@ pub struct Pending {
 }
 
 impl State {
-    pub fn new(keys: Keys, records: Records, blobs: Blobs, endpoint: Endpoint) -> Self {
-        let (seat, inbox) = Default::default();
-        Self { keys, records, blobs, endpoint, seat, inbox }
+    pub fn new(
+        keys: Keys,
+        records: Records,
+        blobs: Blobs,
+        endpoint: Endpoint,
+        block: Block,
+    ) -> Self {
+        let (finalized, best) = (watch::Sender::new(block.clone()), watch::Sender::new(block));
+        let (seat, inbox, errands, counters) = Default::default();
+        Self { keys, records, blobs, endpoint, finalized, best, seat, inbox, errands, counters }
     }
 
     pub fn seat(&self) -> Option<Arc<Seat>> {
@@ -77,8 +100,24 @@ impl Seat {
         self.members.iter().any(|member| member.peer == *peer)
     }
 
+    pub fn is_alone(&self) -> bool {
+        self.members.len() == 1
+    }
+
     pub fn uploads(&self) -> impl Iterator<Item = &Pending> {
-        self.requests.iter().filter(|request| matches!(request.action, Action::Upload { .. }))
+        self.requests.iter().filter(|request| request.is_upload())
+    }
+
+    /// Whether the request `id` is open, and asks to keep `entry`.
+    pub fn awaits(&self, id: RequestId, entry: Entry) -> bool {
+        let found = self.requests.binary_search_by_key(&id, |request| request.id);
+        found.is_ok_and(|at| self.requests[at].is_upload() && self.requests[at].entry == entry)
+    }
+}
+
+impl Pending {
+    fn is_upload(&self) -> bool {
+        matches!(self.action, Action::Upload { .. })
     }
 }
 

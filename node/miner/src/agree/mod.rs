@@ -6,24 +6,32 @@ pub use post::Inbox;
 
 use crate::state::{Pending, Seat, State};
 use pir_dsn_agreement::{Bytes, Open, Output, Replica, View};
-use pir_dsn_chain::{Call, request_window};
-use pir_dsn_types::{Epoch, PeerKey, Version};
+use pir_dsn_chain::request_window;
+use pir_dsn_types::PeerKey;
 use post::Outbox;
-use std::sync::Arc;
-use tokio::task::{JoinHandle, block_in_place};
+use std::{sync::Arc, time::Duration};
+use tokio::task::block_in_place;
 use tokio::time::{Instant, sleep_until};
+
+/// A view takes time by the open requests, so files that arrive this close together share one.
+const GATHER: Duration = Duration::from_millis(100);
 
 pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
     let mut replica = Replica::new(state.keys.voter, state.records.log()?);
     let (mut seats, mut blobs) = (state.seat.subscribe(), state.blobs.changes());
     seats.mark_changed();
-    let mut shell = Shell { outbox: Outbox::new(state.clone()), state, submission: None };
+    let mut shell = Shell { outbox: Outbox::new(state.clone()), state };
     let start = Instant::now();
+    let mut viewed = start;
     loop {
         let deadline = replica.next_deadline();
+        let arrival = async {
+            sleep_until(viewed + GATHER).await;
+            blobs.changed().await
+        };
         let input = tokio::select! {
             changed = seats.changed() => changed.map(|()| Input::State)?,
-            changed = blobs.changed() => changed.map(|()| Input::State)?,
+            changed = arrival => changed.map(|()| Input::State)?,
             (from, message) = shell.state.inbox.take() => Input::Message(from, message),
             () = sleep_until(start + deadline.unwrap_or_default()), if deadline.is_some() => Input::Time,
         };
@@ -37,7 +45,11 @@ pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
         block_in_place(|| {
             let now = start.elapsed();
             let outputs = match input {
-                Input::State => replica.observe(view(&shell.state, &seat), now),
+                Input::State => {
+                    viewed = start + now;
+                    blobs.mark_unchanged();
+                    replica.observe(view(&shell.state, &seat), now)
+                }
                 Input::Message(from, message) => replica.receive(from, &message, now),
                 Input::Time => replica.tick(now),
             };
@@ -55,8 +67,6 @@ enum Input {
 struct Shell {
     state: Arc<State>,
     outbox: Outbox,
-    /// The batch on its way to the chain, by version and epoch.
-    submission: Option<((Version, Epoch), JoinHandle<()>)>,
 }
 
 impl Shell {
@@ -67,25 +77,7 @@ impl Shell {
             Output::ResetLog(record) => self.state.records.write_log(&record, true)?,
             Output::Broadcast(message) => self.outbox.broadcast(seat, message),
             Output::Submit(batch, certificate) => {
-                let height = (batch.version, batch.epoch);
-                match self.submission.take() {
-                    Some((sent, task)) if sent == height && !task.is_finished() => {
-                        self.submission = Some((sent, task));
-                        return Ok(());
-                    }
-                    Some((_, outdated)) => outdated.abort(),
-                    None => {}
-                }
-                let call = Call::submit_batch(&batch, &certificate);
-                let (chain, key) = (seat.block.chain().clone(), self.state.keys.account.clone());
-                let task = tokio::spawn(async move {
-                    let (version, answers) = (batch.version, batch.answers.len());
-                    tracing::info!(%version, answers, round = certificate.round, "submitting a batch");
-                    if let Err(error) = chain.submit(&key, &call).await {
-                        tracing::warn!(%version, %error, "the batch was not applied");
-                    }
-                });
-                self.submission = Some((height, task));
+                self.state.errands.submit_batch(&batch, &certificate);
             }
         }
         Ok(())
@@ -97,7 +89,9 @@ fn view(state: &State, seat: &Seat) -> View {
     let open = |&Pending { id, entry, action, opened, listing }| {
         let bytes = if state.blobs.holds(&entry) {
             Bytes::Held
-        } else if entry.size > room && !state.blobs.is_arriving(&entry) {
+        } else if state.blobs.has_failed(&entry)
+            || (!state.blobs.fits(&entry, room) && !state.blobs.is_arriving(&entry))
+        {
             Bytes::NoRoom
         } else {
             Bytes::Missing

@@ -2,6 +2,7 @@
 
 mod query;
 mod scanners;
+mod tokens;
 mod upload;
 
 use crate::state::State;
@@ -16,9 +17,10 @@ use tokio::sync::{Semaphore, SemaphorePermit};
 /// How long a request waits for the miner to see on chain what its sender already has.
 const CATCH_UP: Duration = Duration::from_secs(15);
 
-/// Queries and uploads at a time; more wait their turn for up to [`CATCH_UP`].
+/// Queries, uploads and purchases at a time; more wait their turn for up to [`CATCH_UP`].
 const QUERIES_AT_ONCE: usize = 16;
 const UPLOADS_AT_ONCE: usize = 64;
+const PURCHASES_AT_ONCE: usize = 16;
 
 /// The bytes that queries may take together. A larger one waits until it is alone.
 const QUERY_MEMORY: usize = 96 << 20;
@@ -29,6 +31,7 @@ struct Server {
     queries: Semaphore,
     query_memory: Semaphore,
     uploads: Semaphore,
+    purchases: Semaphore,
 }
 
 pub async fn run(state: Arc<State>, mut listener: Listener) -> anyhow::Result<()> {
@@ -38,6 +41,7 @@ pub async fn run(state: Arc<State>, mut listener: Listener) -> anyhow::Result<()
         queries: Semaphore::new(QUERIES_AT_ONCE),
         query_memory: Semaphore::new(QUERY_MEMORY),
         uploads: Semaphore::new(UPLOADS_AT_ONCE),
+        purchases: Semaphore::new(PURCHASES_AT_ONCE),
     });
     while let Some((peer, channel)) = listener.accept().await {
         tokio::spawn(server.clone().exchange(peer, channel));
@@ -54,6 +58,7 @@ impl Server {
             Ok(()) => None,
         };
         if let Some(refusal) = refusal {
+            self.state.counters.refusals.inc();
             tracing::debug!(%refusal, "refused a request");
             let _gone = channel.reply(Err(refusal)).await;
         }
@@ -66,6 +71,7 @@ impl Server {
                 self.upload(channel, store, request, entry).await
             }
             Request::Query(query) => self.query(channel, query).await,
+            Request::Sign { buyer, count } => self.sign(channel, buyer.into(), count).await,
             Request::Copy(entry) => self.lend(peer, channel, entry).await,
             Request::Agree => self.listen_to(peer, channel).await,
         }
@@ -77,7 +83,7 @@ impl Server {
         let file = blobs.holds(&entry).then(|| blobs.file(entry.fid).ok()).flatten();
         let file = Arc::new(file.ok_or(Refusal::MissingFile)?);
         channel.reply(Ok(Reply::Ready)).await?;
-        channel.write_file(&file, entry.size).await
+        channel.write_file(&file, 0..entry.size, drop).await
     }
 
     async fn listen_to(&self, peer: PeerKey, channel: &mut Channel) -> Result<(), Error> {

@@ -52,14 +52,14 @@ impl Disk {
         let mut changes = blobs.changes();
         let copied = async {
             for entry in self.files.entries.iter().filter(|entry| entry.size <= up_to_size) {
-                while !blobs.holds(entry) {
+                while !blobs.has_copy(entry) {
                     changes.changed().await.ok()?;
                 }
             }
             Some(())
         };
         // A miner on its own has no one to copy from.
-        let alone = self.state.seat().is_none_or(|seat| seat.members.len() == 1);
+        let alone = self.state.seat().is_none_or(|seat| seat.is_alone());
         let patience = if alone { Duration::ZERO } else { CATCH_UP };
         tokio::time::timeout(patience, copied).await.ok().flatten().ok_or(Refusal::MissingFile)
     }

@@ -1,0 +1,158 @@
+//! The files on disk.
+//!
+//! ```text
+//! blobs/FID   exactly the stored bytes
+//! trees/FID   their hash tree, for a file of more than 16 KiB
+//! incoming/   either of them, while it is being written
+//! ```
+//!
+//! A file is checked against its FID, synced, and only then renamed into `blobs/`. A crash loses
+//! transfers that were not acknowledged, and perhaps trees, which are made again from the files.
+
+mod check;
+mod folder;
+mod receive;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use crate::state::lock;
+use folder::Folder;
+use pir_dsn_types::{Entry, Fid, possession};
+use std::collections::{HashMap, HashSet};
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::{io, os::unix::fs::FileExt};
+use tokio::sync::watch;
+
+/// Left free on the disk, so that the records can always be written.
+const RESERVE: u64 = 64 << 20;
+
+pub struct Blobs {
+    blobs: Folder,
+    trees: Folder,
+    incoming: PathBuf,
+    /// Each file in `blobs/`.
+    held: watch::Sender<HashMap<Fid, Blob>>,
+    /// Signals that a file has turned out to be missing or spoiled.
+    losses: watch::Sender<()>,
+    /// How many transfers of each file are under way.
+    arriving: Mutex<HashMap<Entry, usize>>,
+    /// Transfers that broke off.
+    partials: Mutex<HashMap<Entry, receive::Transfer>>,
+    /// The files that the disk would not take, the last time that they came.
+    failed: Mutex<HashSet<Entry>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Blob {
+    size: u64,
+    is_spoiled: bool,
+}
+
+impl Blobs {
+    pub fn open(dir: &Path) -> io::Result<Self> {
+        let incoming = dir.join("incoming");
+        if incoming.exists() {
+            fs::remove_dir_all(&incoming)?;
+        }
+        fs::create_dir_all(&incoming)?;
+        let (blobs, trees) = (Folder::open(dir.join("blobs"))?, Folder::open(dir.join("trees"))?);
+        File::open(dir)?.sync_all()?;
+
+        let blob = |(fid, size)| (fid, Blob { size, is_spoiled: false });
+        let held: HashMap<Fid, Blob> = blobs.list()?.into_iter().map(blob).collect();
+        for (fid, _) in trees.list()?.into_iter().filter(|(fid, _)| !held.contains_key(fid)) {
+            trees.remove(fid)?;
+        }
+        let (losses, arriving, partials, failed) = Default::default();
+        Ok(Self {
+            blobs,
+            trees,
+            incoming,
+            held: watch::Sender::new(held),
+            losses,
+            arriving,
+            partials,
+            failed,
+        })
+    }
+
+    /// Whether we have the file, and know of nothing wrong with it.
+    pub fn holds(&self, entry: &Entry) -> bool {
+        self.held.borrow().get(&entry.fid) == Some(&Blob { size: entry.size, is_spoiled: false })
+    }
+
+    /// Whether we have the file, spoiled or not. A spoiled one harms only the queries for its row.
+    pub fn has_copy(&self, entry: &Entry) -> bool {
+        self.held.borrow().get(&entry.fid).is_some_and(|blob| blob.size == entry.size)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.held.borrow().is_empty()
+    }
+
+    /// Wakes its holder whenever a file comes, goes or spoils.
+    pub fn changes(&self) -> watch::Receiver<impl Sized + Send + Sync + use<>> {
+        self.held.subscribe()
+    }
+
+    /// Wakes its holder whenever a file turns out to be missing or spoiled.
+    pub fn losses(&self) -> watch::Receiver<()> {
+        self.losses.subscribe()
+    }
+
+    /// The size of the largest file that the disk can take now, with its tree.
+    pub fn room(&self) -> u64 {
+        let free =
+            rustix::fs::statvfs(&self.incoming).map(|fs| fs.f_bavail.saturating_mul(fs.f_frsize));
+        let free = free.unwrap_or(0).saturating_sub(RESERVE);
+        free.saturating_sub(possession::tree_len(free))
+    }
+
+    pub fn file(&self, fid: Fid) -> io::Result<File> {
+        File::open(self.blobs.path(fid)).inspect_err(|error| self.note_loss(fid, error))
+    }
+
+    pub fn read_at(&self, fid: Fid, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+        self.file(fid)?.read_exact_at(bytes, offset).inspect_err(|error| self.note_loss(fid, error))
+    }
+
+    /// Erases every file but the `needed` ones.
+    pub fn keep_only(&self, needed: &HashSet<Fid>) -> io::Result<()> {
+        lock(&self.failed).retain(|entry| needed.contains(&entry.fid));
+        lock(&self.partials).retain(|entry, _| needed.contains(&entry.fid));
+        let unneeded: Vec<Fid> =
+            self.held.borrow().keys().filter(|fid| !needed.contains(fid)).copied().collect();
+        for fid in unneeded {
+            self.held.send_modify(|held| _ = held.remove(&fid));
+            self.blobs.remove(fid)?;
+            self.trees.remove(fid)?;
+            tracing::debug!(%fid, "erased a file");
+        }
+        Ok(())
+    }
+
+    /// A file that has vanished or shrunk no longer counts as held, so it is copied again.
+    fn note_loss(&self, fid: Fid, error: &io::Error) {
+        if is_loss(error) && self.held.send_if_modified(|held| held.remove(&fid).is_some()) {
+            tracing::error!(%fid, %error, "a stored file is missing or cut short");
+            self.losses.send_replace(());
+        }
+    }
+}
+
+impl possession::Files for Blobs {
+    fn read(&self, fid: Fid, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+        self.read_at(fid, offset, bytes)
+    }
+
+    fn read_tree(&self, fid: Fid, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+        File::open(self.trees.path(fid))?.read_exact_at(bytes, offset)
+    }
+}
+
+fn is_loss(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::UnexpectedEof)
+}

@@ -1,0 +1,38 @@
+//! A miner's capacity and prices, as its operator gives them.
+
+use bytesize::ByteSize;
+use pir_dsn_chain::Amount;
+use pir_dsn_types::{GIB, Offer};
+
+const DEFAULT: Offer =
+    Offer { capacity: 100 * GIB, storage_price: Amount::PIR.0 / 1000, token_price: 0 };
+
+/// What is left out stays as it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::Args)]
+pub struct Terms {
+    /// How many bytes of files to hold; the bond grows with it [at first: 100 GiB]
+    #[arg(long, value_name = "SIZE")]
+    pub capacity: Option<ByteSize>,
+
+    /// The price of keeping a GiB for a day, such as 0.002 or 1PIR [at first: 0.001]
+    #[arg(long, value_name = "AMOUNT")]
+    pub storage_price: Option<Amount>,
+
+    /// The price of a retrieval token; at 0 queries are free [at first: 0]
+    #[arg(long, value_name = "AMOUNT")]
+    pub token_price: Option<Amount>,
+}
+
+impl Terms {
+    pub fn first_offer(self) -> Offer {
+        self.applied_to(DEFAULT)
+    }
+
+    pub fn applied_to(self, offer: Offer) -> Offer {
+        Offer {
+            capacity: self.capacity.map_or(offer.capacity, |size| size.0),
+            storage_price: self.storage_price.map_or(offer.storage_price, |price| price.0),
+            token_price: self.token_price.map_or(offer.token_price, |price| price.0),
+        }
+    }
+}

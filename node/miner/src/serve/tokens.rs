@@ -1,0 +1,68 @@
+//! Signing the tokens that have been paid for, and taking them back as payment.
+
+use super::{CATCH_UP, Server, take_turn};
+use codec::Decode;
+use pir_dsn_chain::Account;
+use pir_dsn_tokens::{Element, Token};
+use pir_dsn_types::tokens::{self, MAX_TOKENS};
+use pir_dsn_wire::{Channel, Error, Refusal, Reply};
+use tokio::task::block_in_place;
+
+impl Server {
+    pub(super) async fn sign(
+        &self,
+        channel: &mut Channel,
+        buyer: Account,
+        count: u32,
+    ) -> Result<(), Error> {
+        if !(1..=MAX_TOKENS).contains(&count) {
+            return Err(Error::Malformed);
+        }
+        let _turn = take_turn(&self.purchases, 1).await?;
+        channel.reply(Ok(Reply::Ready)).await?;
+        let bytes = channel.read(count as usize * size_of::<Element>()).await?;
+        let (blinded, _) = bytes.as_chunks();
+
+        let paid = self.paid_for(buyer, tokens::digest(blinded));
+        if tokio::time::timeout(CATCH_UP, paid).await != Ok(Some(count)) {
+            return Err(Refusal::UnknownPurchase.into());
+        }
+        let signed = block_in_place(|| self.state.keys.issuer.sign(blinded));
+        let signed = signed.map_err(|_| Error::Malformed)?;
+        self.state.counters.tokens_signed.inc_by(count.into());
+        channel.reply(Ok(Reply::Ready)).await?;
+        channel.write(&signed).await
+    }
+
+    /// How many of our tokens a purchase is for, once a finalized block shows it.
+    async fn paid_for(&self, buyer: Account, digest: [u8; 32]) -> Option<u32> {
+        let mut blocks = self.state.finalized.subscribe();
+        loop {
+            let block = blocks.borrow_and_update().clone();
+            if let Ok(Some(purchase)) = block.purchase(buyer, digest).await {
+                return (purchase.miner == self.state.keys.account.account())
+                    .then_some(purchase.count);
+            }
+            blocks.changed().await.ok()?;
+        }
+    }
+
+    /// Spends all the tokens of `payment`, durably, or none.
+    pub(super) fn take_payment(&self, payment: &[u8]) -> Result<(), Refusal> {
+        let ours = |mut bytes| {
+            Token::decode(&mut bytes).ok().filter(|token| self.state.keys.issuer.accepts(token))
+        };
+        let tokens: Option<Vec<Token>> = payment.chunks(Token::LEN).map(ours).collect();
+        let tokens = tokens.ok_or(Refusal::BadToken)?;
+        let spent = self.state.records.spend(tokens.iter().map(|token| token.serial));
+        let is_new = spent.map_err(|error| {
+            tracing::error!(%error, "cannot record a payment");
+            Refusal::Busy
+        })?;
+        if !is_new {
+            return Err(Refusal::BadToken);
+        }
+        self.state.counters.tokens_spent.inc_by(tokens.len() as u64);
+        Ok(())
+    }
+}
