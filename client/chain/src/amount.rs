@@ -29,6 +29,13 @@ impl fmt::Display for Amount {
     }
 }
 
+/// A sum too large to count is the largest amount, which no one can pay.
+impl std::iter::Sum for Amount {
+    fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
+        Self(amounts.fold(0, |sum, amount| sum.saturating_add(amount.0)))
+    }
+}
+
 impl FromStr for Amount {
     type Err = AmountError;
 

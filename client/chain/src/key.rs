@@ -49,10 +49,7 @@ impl Key {
 
     /// The key in the file at `path`.
     pub fn read(path: &Path) -> Result<Self, KeyError> {
-        let mut bytes = Vec::new();
-        let mut file = io::Read::take(std::fs::File::open(path)?, MAX_KEY_FILE_LEN);
-        io::Read::read_to_end(&mut file, &mut bytes)?;
-        Self::parse(&decode_text(&bytes))
+        Self::parse(&read_secret(std::fs::File::open(path)?)?)
     }
 
     /// The key of a secret URI: a recovery phrase or a `0x` seed, then any `//hard` and `/soft`
@@ -94,6 +91,13 @@ impl fmt::Debug for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Key({})", self.account())
     }
+}
+
+/// The text of a key file or a piped phrase.
+pub fn read_secret(from: impl io::Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    io::Read::read_to_end(&mut from.take(MAX_KEY_FILE_LEN), &mut bytes)?;
+    Ok(decode_text(&bytes))
 }
 
 /// The text of a file that a user saved: UTF-8, or whatever its byte-order mark says.

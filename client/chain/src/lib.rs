@@ -30,7 +30,7 @@ pub use call::Call;
 pub use catalogue::Catalogue;
 pub use chain::Chain;
 pub use error::Error;
-pub use key::{Key, KeyError, decode_text};
+pub use key::{Key, KeyError, decode_text, read_secret};
 pub use metadata::{TERMS, Terms, request_window};
 pub use state::{Balance, Member, Miner, Store};
 

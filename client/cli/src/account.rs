@@ -1,62 +1,72 @@
 //! `key` and `balance`.
 
-use crate::context::Context;
-use pir_dsn_chain::decode_text;
-use pir_dsn_sdk::Key;
+use crate::{context::Context, exit::Stop, password};
+use pir_dsn_sdk::{Account, Amount, Error, Key};
 use serde_json::json;
-use std::io::{self, IsTerminal, Read};
-
-/// Far longer than any phrase.
-const MAX_SECRET_LEN: u64 = 4096;
 
 #[derive(clap::Subcommand)]
 pub enum KeyCommand {
-    /// Make a key, and keep its recovery phrase in the home
-    New,
+    /// Make a key, and keep it in the home
+    New(Protection),
     /// Read a recovery phrase or a secret URI from standard input, and keep it in the home
-    Import,
+    Import(Protection),
     /// Print the key's account
-    Show,
+    Show {
+        /// Print its recovery phrase instead
+        #[arg(long)]
+        phrase: bool,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Protection {
+    /// Encrypt the key with a password, which is asked for or taken from PIR_DSN_PASSWORD
+    #[arg(long)]
+    password: bool,
 }
 
 pub fn key(context: &Context, command: KeyCommand) -> anyhow::Result<()> {
-    let key = match command {
-        KeyCommand::New => {
-            let key = context.home.save_key(&Key::new_phrase())?;
+    let account = match command {
+        KeyCommand::New(protection) => {
+            let account = save(context, || Ok(Key::new_phrase()), protection)?;
             eprintln!(
-                "The recovery phrase is in {:?}. Keep a copy of it.",
+                "The key is in {:?}. `pir-dsn key show --phrase` prints its recovery phrase: keep a \
+                 copy, since it alone opens your files.",
                 context.home.key_path()
             );
-            key
+            account
         }
-        KeyCommand::Import => context.home.save_key(&read_secret()?)?,
-        KeyCommand::Show => context.key()?,
+        KeyCommand::Import(protection) => save(context, password::phrase, protection)?,
+        KeyCommand::Show { phrase: false } => context.account()?,
+        KeyCommand::Show { phrase: true } => {
+            let file = context.key_file()?;
+            let file = file.ok_or_else(|| Stop::Usage("the key is not in a file".into()))?;
+            let phrase =
+                file.secret(file.is_locked().then(password::existing).flatten().as_deref())?;
+            return Ok(context.output.result(json!({ "phrase": phrase }), &phrase)?);
+        }
     };
-    let account = key.account();
     Ok(context.output.result(json!({ "account": account.to_string() }), account)?)
 }
 
-fn read_secret() -> io::Result<String> {
-    if io::stdin().is_terminal() {
-        eprint!("Recovery phrase: ");
-        return io::stdin().lines().next().unwrap_or(Ok(String::new()));
+fn save(
+    context: &Context,
+    secret: impl FnOnce() -> std::io::Result<String>,
+    protection: Protection,
+) -> anyhow::Result<Account> {
+    let path = context.home.key_path();
+    if path.exists() {
+        return Err(Error::KeyExists(path).into());
     }
-    let mut bytes = Vec::new();
-    io::stdin().take(MAX_SECRET_LEN).read_to_end(&mut bytes)?;
-    Ok(decode_text(&bytes))
+    let (secret, password) = (secret()?, protection.password.then(password::new).transpose()?);
+    Ok(context.home.save_key(&secret, password.as_deref())?.account())
 }
 
 pub async fn balance(context: &Context) -> anyhow::Result<()> {
-    let account = context.key()?.account();
+    let account = context.account()?;
     let balance = context.connect().await?.balance(account).await?;
     Ok(context.output.result(
         json!({ "free": balance.free.to_string(), "held": balance.held.to_string() }),
-        format_args!("free  {}\nheld  {}", tokens(balance.free), tokens(balance.held)),
+        format_args!("free  {}\nheld  {}", Amount(balance.free), Amount(balance.held)),
     )?)
-}
-
-fn tokens(amount: u128) -> String {
-    const UNIT: u128 = 10u128.pow(12);
-    let exact = format!("{}.{:012}", amount / UNIT, amount % UNIT);
-    format!("{} PIR", exact.trim_end_matches('0').trim_end_matches('.'))
 }

@@ -1,23 +1,19 @@
 //! The command line.
 
-use crate::{account, dev, fetch, store, ui, verify};
+use crate::{account, dev, examples, fetch, manage, put, tokens, ui, verify};
 use clap::{Parser, Subcommand};
 use pir_dsn_sdk::StoreId;
-use std::{ffi::OsString, path::PathBuf};
+use std::path::PathBuf;
 
 /// Store files, and fetch them without anyone learning which.
 #[derive(Parser)]
-#[command(name = "pir-dsn", version, after_help = AFTER_HELP)]
+#[command(name = "pir-dsn", version, after_help = examples::ALL)]
 pub struct Args {
     #[command(flatten)]
     pub common: Common,
     #[command(subcommand)]
     pub command: Command,
 }
-
-const AFTER_HELP: &str = "\
-Exit codes: 0 done, 1 failed, 2 wrong usage, 3 no such file, 4 no miner gave the right bytes, \
-130 interrupted.";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Everywhere")]
@@ -46,32 +42,50 @@ pub struct Common {
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a local network in the foreground, and point this home at it
+    #[command(after_help = examples::DEV)]
     Dev(dev::Options),
-    /// Store files, encrypted unless --public, and print their links
-    Put(store::PutArgs),
-    /// Fetch a file privately
+    /// Store files and folders, encrypted unless --public, and print their links
+    #[command(after_help = examples::PUT)]
+    Put(put::PutArgs),
+    /// Fetch a file or a folder privately
+    #[command(after_help = examples::GET)]
     Get(fetch::GetArgs),
-    /// Remove your files
-    Rm {
-        /// Links, or names of files that were put from this home
-        #[arg(required = true, value_name = "LINK|NAME")]
-        files: Vec<OsString>,
-    },
+    /// Remove your files, and get back what is left of their price
+    #[command(after_help = examples::RM)]
+    Rm(manage::Files),
+    /// Keep your files for longer
+    #[command(after_help = examples::RENEW)]
+    Renew(manage::RenewArgs),
     /// List your files, or a store's whole catalogue
     Ls {
         /// The store whose catalogue to list
         #[arg(long, value_name = "ID")]
         store: Option<StoreId>,
     },
-    /// List the stores and their miners
+    /// List the stores, their prices, and their miners' proof record
     Stores,
     /// Read a whole catalogue anew, and check it against the accumulator's roots
     Verify(verify::VerifyArgs),
     /// Make, import or show this home's key
-    #[command(subcommand)]
+    #[command(subcommand, after_help = examples::KEY)]
     Key(account::KeyCommand),
     /// Show the key's funds
     Balance,
     /// Serve a web page and an HTTP API on this machine
     Ui(ui::Options),
+    /// List this home's retrieval tokens, or buy some ahead
+    #[command(after_help = examples::TOKENS)]
+    Tokens {
+        #[command(subcommand)]
+        command: Option<tokens::TokenCommand>,
+    },
+    /// Send a file's bytes for an upload request that a wallet has signed
+    #[command(after_help = examples::SEND)]
+    Send(put::SendArgs),
+    /// Print a script that completes these commands in a shell
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }

@@ -1,9 +1,11 @@
 //! What every command starts from.
 
-use crate::{args::Common, output::Output};
-use pir_dsn_sdk::{Client, Error, Home, Key, Link};
+use crate::{args::Common, output::Output, password};
+use pir_dsn_sdk::{Account, Client, Error, Home, Key, KeyFile, Link};
 use std::ffi::{OsStr, OsString};
+use std::os::unix::{ffi::OsStrExt, fs::MetadataExt};
 use std::path::PathBuf;
+use std::sync::Once;
 
 pub struct Context {
     pub home: Home,
@@ -26,8 +28,43 @@ impl Context {
         Client::connect_rpc(self.home.clone(), url).await
     }
 
+    /// The key, for which a password may have to be typed.
     pub fn key(&self) -> Result<Key, Error> {
-        self.key.as_deref().map_or_else(|| self.home.key(), |source| Ok(Key::load(source)?))
+        match (self.key_file()?, &self.key) {
+            (Some(file), _) => {
+                file.key(file.is_locked().then(password::existing).flatten().as_deref())
+            }
+            (None, Some(secret)) => Ok(Key::parse(secret)?),
+            (None, None) => self.home.key(),
+        }
+    }
+
+    /// The key, if there is one that needs no password.
+    pub fn open_key(&self) -> Result<Option<Key>, Error> {
+        if self.key_file()?.is_some_and(|file| file.is_locked()) {
+            return Ok(None);
+        }
+        match self.key() {
+            Err(Error::NoKey) => Ok(None),
+            key => key.map(Some),
+        }
+    }
+
+    pub fn account(&self) -> Result<Account, Error> {
+        self.key_file()?.map_or_else(|| Ok(self.key()?.account()), |file| Ok(file.account()))
+    }
+
+    pub fn key_file(&self) -> Result<Option<KeyFile>, Error> {
+        static WARNED: Once = Once::new();
+        let path = self.key.as_ref().map_or_else(|| self.home.key_path(), PathBuf::from);
+        let Ok(metadata) = path.metadata() else { return Ok(None) };
+        let file = KeyFile::read(&path)?;
+        if metadata.is_file() && metadata.mode() & 0o077 != 0 && !file.is_locked() {
+            WARNED.call_once(|| {
+                eprintln!("warning: others can read {path:?}; run `chmod 600` on it")
+            });
+        }
+        Ok(Some(file))
     }
 }
 
@@ -42,14 +79,11 @@ impl Reference {
     pub fn parse(text: &OsStr) -> Result<Self, Error> {
         match text.to_str().filter(|text| Link::is_meant(text)) {
             Some(link) => Ok(Self::Link(link.parse()?)),
-            None => Ok(Self::Name(text.into())),
-        }
-    }
-
-    pub async fn resolve(self, client: &Client) -> Result<Link, Error> {
-        match self {
-            Self::Link(link) => Ok(link),
-            Self::Name(name) => client.find(&name).await,
+            None => {
+                // As a shell completes the name of a folder.
+                let name = text.as_bytes().strip_suffix(b"/").map_or(text, OsStr::from_bytes);
+                Ok(Self::Name(name.into()))
+            }
         }
     }
 }

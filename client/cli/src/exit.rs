@@ -66,6 +66,7 @@ fn code(error: &Error) -> u8 {
         Error::Link(_)
         | Error::Key(KeyError::Malformed(_))
         | Error::BadTerm
+        | Error::BadName(_)
         | Error::BadOptions { .. }
         | Error::AmbiguousName { .. } => 2,
         Error::MissingSource(_) | Error::NotFound { .. } | Error::UnknownName(_) => 3,

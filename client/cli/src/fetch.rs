@@ -1,17 +1,24 @@
 //! `get`.
 
+use crate::bar::Bar;
 use crate::context::{Context, Reference};
-use crate::{exit::Stop, output::printable};
+use crate::exit::Stop;
+use crate::output::{counted, printable};
 use bytesize::ByteSize;
-use pir_dsn_sdk::{Destination, Fetched, GetOptions, Mode, Reason, Report};
+use pir_dsn_sdk::{
+    Amount, Destination, Error, Fetched, GetOptions, Link, Mode, Reason, Report, Stage, Update,
+};
 use serde_json::{Value, json};
 use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
+/// A fetch is worth a hint if it takes so many bytes, and so many times the file's size.
+const COSTLY: (u64, u64) = (8 << 20, 16);
+
 #[derive(clap::Args)]
 pub struct GetArgs {
-    /// A link, or the name of a file that was put from this home
+    /// A link, or the name of one of your files
     #[arg(value_name = "LINK|NAME")]
     file: OsString,
 
@@ -19,7 +26,7 @@ pub struct GetArgs {
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
 
-    /// Replace a file that is already there
+    /// Replace files that are already there
     #[arg(long)]
     force: bool,
 
@@ -38,6 +45,10 @@ pub struct GetArgs {
     /// Ask elsewhere after a wrong answer, although a second try can give the file away
     #[arg(long)]
     fallback: bool,
+
+    /// Pay no more than this for a new stock of retrieval tokens [default: 10PIR]
+    #[arg(long, value_name = "AMOUNT")]
+    max_price: Option<Amount>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -66,6 +77,8 @@ pub async fn get(context: &Context, args: GetArgs) -> anyhow::Result<()> {
     options.hide_among = args.hide_among;
     options.collusion = args.collusion.map(NonZero::get);
     options.fallback = args.fallback;
+    options.max_price = args.max_price.unwrap_or(options.max_price);
+    options.payer = context.open_key()?;
     if args.fallback {
         eprintln!(
             "warning: with --fallback, a miner that spoils one file and watches for a second try \
@@ -73,20 +86,69 @@ pub async fn get(context: &Context, args: GetArgs) -> anyhow::Result<()> {
         );
     }
 
-    let client = context.connect().await?;
-    let link = file.resolve(&client).await?;
-    let fetched = client.get(&link, &options).await?;
+    let fetched = match fetch(context, &file, &mut options).await {
+        // A password is asked for only now that the key is needed.
+        Err(Error::NoPayer | Error::UnknownName(_))
+            if options.payer.is_none() && context.key_file()?.is_some() =>
+        {
+            options.payer = Some(context.key()?);
+            fetch(context, &file, &mut options).await
+        }
+        fetched => fetched,
+    }?;
     warn(&fetched);
 
     let report = fetched.report();
-    let Some(destination) = destination else {
-        return Ok(fetched.write_to(std::io::stdout().lock())?);
+    let path = match &destination {
+        Some(destination) => Some(fetched.save(destination, args.force)?),
+        None => fetched.write_to(std::io::stdout().lock()).map(|()| None)?,
     };
-    let path = fetched.save(&destination, args.force)?;
     if !context.output.json {
         eprintln!("{}", summary(report));
     }
-    Ok(context.output.result(to_json(report, &path), printable(path.as_os_str()))?)
+    let print =
+        |path: PathBuf| context.output.result(to_json(report, &path), printable(path.as_os_str()));
+    Ok(path.map_or(Ok(()), print)?)
+}
+
+async fn fetch(
+    context: &Context,
+    file: &Reference,
+    options: &mut GetOptions,
+) -> Result<Fetched, Error> {
+    let mut client = context.connect().await?;
+    let link: Link = match file {
+        Reference::Link(link) => link.clone(),
+        Reference::Name(name) => match client.find(name, None).await {
+            Err(Error::UnknownName(_)) if options.payer.is_some() => {
+                let link = client.find(name, options.payer.as_ref()).await?;
+                eprintln!(
+                    "note: this home did not know the name, so a node was asked for this account's \
+                     files; next time it need not be"
+                );
+                // The connection that has named the account does not go on to read a catalogue.
+                drop(client);
+                client = context.connect().await?;
+                link
+            }
+            found => found?,
+        },
+    };
+    let (bar, hides_among_all) = (Bar::new("Connecting"), options.hide_among.is_none());
+    options.progress = bar.follow(move |update| hint(update).filter(|_| hides_among_all));
+    client.get(&link, options).await
+}
+
+fn hint(Update { stage, total, .. }: Update) -> Option<String> {
+    let Stage::Planned { size } = stage else { return None };
+    (total >= COSTLY.0 && total / COSTLY.1 >= size).then(|| {
+        format!(
+            "note: hiding this {} file among all of the store's takes a download of {}; \
+             --hide-among K hides it among K or more of like size, for less",
+            ByteSize(size),
+            ByteSize(total)
+        )
+    })
 }
 
 /// `None` is standard output.
@@ -97,8 +159,10 @@ fn destination(output: Option<&Path>, file: &Reference) -> Option<Destination> {
         folder => folder.unwrap_or(Path::new(".")),
     };
     Some(match file {
-        Reference::Name(name) => Destination::File(folder.join(name)),
-        Reference::Link(_) => Destination::Folder(folder.into()),
+        Reference::Name(name) if Path::new(name).file_name() == Some(name) => {
+            Destination::File(folder.join(name))
+        }
+        _ => Destination::Folder(folder.into()),
     })
 }
 
@@ -115,21 +179,37 @@ fn warn(fetched: &Fetched) {
 }
 
 fn summary(report: &Report) -> String {
-    format!(
-        "Fetched {} from store {}, hidden among {} file{}, for {} sent and {} received.",
+    let mut text = format!(
+        "Fetched {} from store {}, hidden among {}, for {} sent, {} received and {}",
         ByteSize(report.size),
         report.store,
-        report.hidden_among,
-        if report.hidden_among == 1 { "" } else { "s" },
+        counted(report.hidden_among, "file"),
         ByteSize(report.sent_bytes),
         ByteSize(report.received_bytes),
-    )
+        if report.cost == Amount(0) { "no charge".into() } else { report.cost.to_string() },
+    );
+    if report.resumed_bytes > 0 {
+        text += &format!(" ({} had come before)", ByteSize(report.resumed_bytes));
+    }
+    if report.bought > Amount(0) {
+        text += &format!(" (from new tokens worth {})", report.bought);
+    }
+    text + "."
 }
 
 fn to_json(report: &Report, path: &Path) -> Value {
     let faulty = report.faulty.iter().map(|fault| {
         let reason = if fault.reason == Reason::Wrong { "wrong" } else { "silent" };
         json!({ "miner": fault.miner.to_string(), "reason": reason })
+    });
+    let seen = report.seen.iter().map(|seen| {
+        json!({
+            "miner": seen.miner.to_string(),
+            "query_bytes": seen.query_bytes,
+            "query_start": String::from_iter(seen.query_start.iter().map(|it| format!("{it:02x}"))),
+            "answer_bytes": seen.answer_bytes,
+            "tokens": seen.tokens,
+        })
     });
     json!({
         "path": path.to_string_lossy(),
@@ -142,6 +222,10 @@ fn to_json(report: &Report, path: &Path) -> Value {
         "hidden_among": report.hidden_among,
         "sent_bytes": report.sent_bytes,
         "received_bytes": report.received_bytes,
+        "resumed_bytes": report.resumed_bytes,
+        "cost": report.cost.0.to_string(),
+        "bought": report.bought.0.to_string(),
+        "seen": Vec::from_iter(seen),
         "faulty": Vec::from_iter(faulty),
     })
 }

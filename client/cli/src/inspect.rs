@@ -1,14 +1,15 @@
 //! `ls` and `stores`.
 
-use crate::{context::Context, output::printable};
+use crate::context::Context;
+use crate::output::{counted, printable};
 use bytesize::ByteSize;
-use pir_dsn_sdk::StoreId;
-use serde_json::json;
+use pir_dsn_sdk::{Amount, StoreId, StoreInfo};
+use serde_json::{Value, json};
 use std::time::Duration;
 
 pub async fn files(context: &Context) -> anyhow::Result<()> {
-    let owner = context.key()?.account();
-    let rows = context.connect().await?.files(owner).await?.into_iter().map(|file| {
+    let owner = context.key()?;
+    let rows = context.connect().await?.files(&owner).await?.into_iter().map(|file| {
         let json = json!({
             "name": file.name.as_ref().map(|name| name.to_string_lossy()),
             "link": file.link.to_string(),
@@ -34,34 +35,59 @@ pub async fn catalogue(context: &Context, store: StoreId) -> anyhow::Result<()> 
 }
 
 pub async fn stores(context: &Context) -> anyhow::Result<()> {
-    let rows = context.connect().await?.stores().await?.into_iter().map(|store| {
-        let miners = store.members.iter().map(
-            |member| json!({ "account": member.account.to_string(), "address": member.address }),
+    let stores = context.connect().await?.stores().await?;
+    let text = |store: &StoreInfo| {
+        let state = match (store.open, store.closing) {
+            (false, _) => " (forming)",
+            (_, true) => " (closing)",
+            _ => "",
+        };
+        let (files, bytes) = (counted(store.files as usize, "file"), ByteSize(store.bytes));
+        let (room, limit) = (store.capacity.saturating_sub(store.used), store.max_file_size);
+        let mut text = format!(
+            "Store {}{state}: {files}, {bytes}; {} free, for files of up to {}; {} a GiB and day",
+            store.id,
+            ByteSize(room),
+            ByteSize(limit),
+            store.price,
         );
-        let json = json!({
-            "store": store.id.0,
-            "open": store.open,
-            "files": store.files,
-            "bytes": store.bytes,
-            "version": store.version.0,
-            "max_file_size": store.max_file_size,
-            "miners": Vec::from_iter(miners),
-        });
-        let accounts =
-            Vec::from_iter(store.members.iter().map(|member| member.account.to_string()));
-        let cells = [
-            format!("{}{}", store.id, if store.open { "" } else { " (forming)" }),
-            store.files.to_string(),
-            ByteSize(store.bytes).to_string(),
-            store.version.to_string(),
-            ByteSize(store.max_file_size).to_string(),
-            accounts.join(" "),
-        ];
-        (json, cells)
+        for miner in &store.members {
+            let (record, price) = (miner.record, Amount(miner.offer.token_price));
+            text += &format!(
+                "\n  {}  proved {}, missed {}",
+                miner.account, record.proved, record.missed
+            );
+            text +=
+                &if price.0 > 0 { format!("; {price} a token") } else { "; free queries".into() };
+        }
+        text
+    };
+    Ok(stores.iter().try_for_each(|store| context.output.result(to_json(store), text(store)))?)
+}
+
+fn to_json(store: &StoreInfo) -> Value {
+    let miners = store.members.iter().map(|member| {
+        json!({
+            "account": member.account.to_string(),
+            "address": member.address,
+            "proved": member.record.proved,
+            "missed": member.record.missed,
+            "token_price": member.offer.token_price.to_string(),
+        })
     });
-    Ok(context
-        .output
-        .table(["STORE", "FILES", "BYTES", "VERSION", "FILE LIMIT", "MINERS"], rows)?)
+    json!({
+        "store": store.id.0,
+        "open": store.open,
+        "closing": store.closing,
+        "files": store.files,
+        "bytes": store.bytes,
+        "version": store.version.0,
+        "max_file_size": store.max_file_size,
+        "capacity": store.capacity,
+        "used": store.used,
+        "price": store.price.0.to_string(),
+        "miners": Vec::from_iter(miners),
+    })
 }
 
 /// In the largest unit that fits, to the nearest whole one.

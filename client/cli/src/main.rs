@@ -2,19 +2,26 @@
 
 mod account;
 mod args;
+mod bar;
 mod context;
 mod dev;
+mod examples;
 mod exit;
 mod fetch;
 mod inspect;
+mod manage;
 mod output;
-mod store;
+mod password;
+mod put;
+mod tokens;
 mod ui;
 mod verify;
 
 use args::{Args, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use context::Context;
+use exit::interruptible;
+use std::io::Write;
 use std::process::ExitCode;
 use tracing_subscriber::EnvFilter;
 
@@ -37,21 +44,28 @@ fn main() -> ExitCode {
 }
 
 async fn run(Args { common, command }: Args) -> anyhow::Result<()> {
-    let context = &Context::new(common)?;
+    let context = || Context::new(common);
     match command {
-        // It handles signals itself, since it has children to stop.
-        Command::Dev(options) => dev::run(context, options).await,
-        Command::Put(options) => exit::interruptible(store::put(context, options)).await,
-        Command::Get(options) => exit::interruptible(fetch::get(context, options)).await,
-        Command::Rm { files } => exit::interruptible(store::remove(context, &files)).await,
-        Command::Ls { store: None } => exit::interruptible(inspect::files(context)).await,
-        Command::Ls { store: Some(id) } => {
-            exit::interruptible(inspect::catalogue(context, id)).await
+        // These two handle signals themselves, since they have things to stop.
+        Command::Dev(options) => dev::run(&context()?, options).await,
+        Command::Ui(options) => ui::run(&context()?, options).await,
+        Command::Put(args) => interruptible(put::put(&context()?, args)).await,
+        Command::Send(args) => interruptible(put::send(&context()?, args)).await,
+        Command::Get(args) => interruptible(fetch::get(&context()?, args)).await,
+        Command::Rm(files) => interruptible(manage::remove(&context()?, files)).await,
+        Command::Renew(args) => interruptible(manage::renew(&context()?, args)).await,
+        Command::Ls { store: None } => interruptible(inspect::files(&context()?)).await,
+        Command::Ls { store: Some(id) } => interruptible(inspect::catalogue(&context()?, id)).await,
+        Command::Stores => interruptible(inspect::stores(&context()?)).await,
+        Command::Verify(args) => interruptible(verify::verify(&context()?, args)).await,
+        Command::Tokens { command } => interruptible(tokens::run(&context()?, command)).await,
+        Command::Balance => interruptible(account::balance(&context()?)).await,
+        Command::Key(command) => account::key(&context()?, command),
+        Command::Completions { shell } => {
+            // It would panic at a closed pipe, if it wrote there itself.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Args::command(), "pir-dsn", &mut script);
+            Ok(std::io::stdout().write_all(&script)?)
         }
-        Command::Stores => exit::interruptible(inspect::stores(context)).await,
-        Command::Verify(args) => exit::interruptible(verify::verify(context, args)).await,
-        Command::Ui(options) => ui::run(context, options).await,
-        Command::Balance => exit::interruptible(account::balance(context)).await,
-        Command::Key(command) => account::key(context, command),
     }
 }

@@ -41,6 +41,11 @@ impl Output {
     }
 }
 
+/// As in "1 file" and "2 files".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A name on one line, with nothing in it that a terminal would act on.
 pub fn printable(name: &OsStr) -> String {
     let mut text = String::new();

@@ -1,21 +1,27 @@
-//! `put` and `rm`.
+//! `put` and `send`.
 
-use crate::context::{Context, Reference};
-use crate::{exit::Stop, output::printable};
+use crate::bar::Bar;
+use crate::context::Context;
+use crate::exit::Stop;
+use crate::output::{counted, printable};
 use bytesize::ByteSize;
-use pir_dsn_sdk::{PutOptions, Source, StoreId, Stored};
+use pir_dsn_sdk::{Amount, PutOptions, Source, StoreId, Stored, Upload};
 use serde_json::json;
 use std::{ffi::OsString, io, path::PathBuf, time::Duration};
 
 #[derive(clap::Args)]
 pub struct PutArgs {
-    /// The files; - is standard input
+    /// Files and folders; - is standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
 
-    /// A store to put them in; repeat it for several [default: the first that takes them]
+    /// A store to put them in; repeat it for several [default: the cheapest that takes them]
     #[arg(long = "store", value_name = "ID")]
     stores: Vec<StoreId>,
+
+    /// Store a single PATH under this name [default: its own]
+    #[arg(long)]
+    name: Option<OsString>,
 
     /// Do not encrypt: anyone can read the files
     #[arg(long)]
@@ -24,34 +30,114 @@ pub struct PutArgs {
     /// For how long to keep them
     #[arg(long, value_name = "TIME", default_value = "30d", value_parser = humantime::parse_duration)]
     keep: Duration,
+
+    #[command(flatten)]
+    paying: Paying,
+}
+
+#[derive(clap::Args)]
+pub struct Paying {
+    /// Pay no more than this for all files, as 0.5 or 2PIR, or in the smallest unit
+    #[arg(long, value_name = "AMOUNT")]
+    pub max_price: Option<Amount>,
+
+    /// Show the price, and pay nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+#[derive(clap::Args)]
+pub struct SendArgs {
+    /// The file, exactly as it was hashed for the request; - is standard input
+    path: PathBuf,
+
+    /// The store that the request was made to
+    #[arg(long, value_name = "ID")]
+    store: StoreId,
 }
 
 pub async fn put(context: &Context, args: PutArgs) -> anyhow::Result<()> {
-    let source =
-        |path: PathBuf| if path.as_os_str() == "-" { Source::Stdin } else { Source::Path(path) };
-    let sources: Vec<Source> = args.paths.into_iter().map(source).collect();
-    if sources.iter().filter(|source| **source == Source::Stdin).count() > 1 {
-        return Err(Stop::Usage("standard input can be stored only once".into()).into());
-    }
-    for source in &sources {
-        source.check()?;
-    }
+    let sources = sources(args.paths, args.name)?;
+    let key = context.key()?;
+    let client = context.connect().await?;
+    let bar = Bar::new("Preparing");
     let mut options = PutOptions::default();
     (options.stores, options.public, options.keep) = (args.stores, args.public, args.keep);
+    (options.max_price, options.progress) = (args.paying.max_price, bar.follow(|_| None));
 
-    let (key, mut printed) = (context.key()?, Ok(()));
+    let upload = client.prepare(&key, &sources, &options).await?;
+    let stores = Vec::from_iter(upload.stores().iter().map(|store| format!("store {store}")));
+    let why =
+        if options.stores.is_empty() { " (picked for you; --store names another)" } else { "" };
+    let (files, keep) = (counted(sources.len(), "file"), humantime::format_duration(args.keep));
+    let what = format!("{files} in {}{why} for {keep}", stores.join(" and "));
+    if args.paying.dry_run {
+        return show_price(context, &upload, &what, bar).await;
+    }
+    upload.check().await?;
+    bar.aside(|| eprintln!("Keeping {what} costs at most {}.", upload.price()));
+
+    let mut printed = Ok(());
     let print = |file: Stored| {
         if printed.is_ok() {
-            printed = announce(context, &file);
+            printed = bar.aside(|| announce(context, &file));
         }
     };
-    context.connect().await?.put(&key, &sources, &options, print).await?;
+    upload.run(print).await?;
     Ok(printed?)
+}
+
+pub async fn send(context: &Context, args: SendArgs) -> anyhow::Result<()> {
+    let source = sources(vec![args.path], None)?.remove(0);
+    let (client, bar) = (context.connect().await?, Bar::new("Looking for the request"));
+    let stored = client.send(&source, args.store, &bar.follow(|_| None)).await?;
+    Ok(bar.aside(|| announce(context, &stored))?)
+}
+
+fn sources(paths: Vec<PathBuf>, name: Option<OsString>) -> anyhow::Result<Vec<Source>> {
+    if paths.iter().filter(|path| *path == "-").count() > 1 {
+        return Err(Stop::Usage("standard input can be stored only once".into()).into());
+    }
+    if name.is_some() && paths.len() > 1 {
+        return Err(Stop::Usage("--name goes with a single path".into()).into());
+    }
+    let source = |path: PathBuf| match name.clone() {
+        Some(name) => Source::Named { path, name },
+        None if path == *"-" => Source::Stdin,
+        None => Source::Path(path),
+    };
+    paths.into_iter().map(source).map(|it| Ok(it.check().map(|()| it)?)).collect()
+}
+
+async fn show_price(
+    context: &Context,
+    upload: &Upload,
+    what: &str,
+    bar: Bar,
+) -> anyhow::Result<()> {
+    upload.check().await?;
+    let files = upload.quote().await?;
+    drop(bar);
+    let rows = files.iter().map(|file| {
+        let json = json!({
+            "path": file.source.path().to_string_lossy(),
+            "size": file.size,
+            "stores": Vec::from_iter(file.stores.iter().map(|store| json!({ "store": store.0 }))),
+            "price": file.price.0.to_string(),
+            "deposit": file.deposit.0.to_string(),
+        });
+        let (path, size) = (printable(file.source.path().as_os_str()), ByteSize(file.size));
+        (json, [path, size.to_string(), file.price.to_string(), file.deposit.to_string()])
+    });
+    context.output.table(["PATH", "SIZE", "PRICE", "DEPOSIT"], rows)?;
+    let total: Amount = files.iter().map(|file| file.price).sum();
+    eprintln!("Keeping {what} would cost at most {total}. Nothing was paid.");
+    Ok(())
 }
 
 fn announce(
     context: &Context,
-    Stored { source, link, size, indexes, .. }: &Stored,
+    Stored { source, link, size, indexes, price, .. }: &Stored,
 ) -> io::Result<()> {
     if !context.output.json {
         let places = indexes.iter().map(|(store, index)| format!("index {index} of store {store}"));
@@ -65,21 +151,7 @@ fn announce(
         "fid": link.fid.to_string(),
         "size": size,
         "stores": Vec::from_iter(stores),
+        "price": price.0.to_string(),
     });
     context.output.result(json, link)
-}
-
-pub async fn remove(context: &Context, files: &[OsString]) -> anyhow::Result<()> {
-    let files: Vec<Reference> =
-        files.iter().map(|file| Reference::parse(file)).collect::<Result<_, _>>()?;
-    let (key, client) = (context.key()?, context.connect().await?);
-    let mut links = Vec::new();
-    for file in files {
-        links.push(file.resolve(&client).await?);
-    }
-    client.remove(&key, &links).await?;
-    for fid in links.iter().map(|link| link.fid.to_string()) {
-        context.output.result(json!({ "fid": fid }), format_args!("Removed {fid}."))?;
-    }
-    Ok(())
 }

@@ -1,9 +1,9 @@
 //! The handle that every operation starts from.
 
-use crate::{Error, Home, Link, blocking};
-use pir_dsn_chain::{Block, Chain, Member};
-use pir_dsn_types::{Fid, Quorum, StoreId};
-use std::ffi::OsStr;
+use crate::names::Names;
+use crate::{Amount, Error, Home, blocking};
+use pir_dsn_chain::{Block, Chain, Member, Store};
+use pir_dsn_types::{BlockNumber, Quorum, Quote, StoreId};
 use std::path::Path;
 
 /// A light client of one chain, with a home to keep things in.
@@ -27,20 +27,12 @@ impl Client {
         Ok(Self { home, chain: Chain::rpc(url).await? })
     }
 
-    /// The link of the file that was put from this home as `name`. No node is asked.
-    pub async fn find(&self, name: &OsStr) -> Result<Link, Error> {
-        let (home, chain, wanted) = (self.home.clone(), self.chain.id(), name.to_owned());
-        let mut found = blocking(move || home.recall(chain, Some(&wanted))).await?;
-        match (found.pop(), found.len()) {
-            (None, _) => Err(Error::UnknownName(name.into())),
-            (Some(file), 0) => Ok(file.link),
-            (Some(_), others) => Err(Error::AmbiguousName { name: name.into(), files: others + 1 }),
-        }
-    }
-
-    pub(crate) async fn forget(&self, files: Vec<(StoreId, Fid)>) -> Result<(), Error> {
-        let (home, chain) = (self.home.clone(), self.chain.id());
-        blocking(move || home.forget(chain, &files)).await
+    pub(crate) async fn with_names<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(Names) -> T + Send + 'static,
+    ) -> T {
+        let names = Names { home: self.home.clone(), chain: self.chain.id() };
+        blocking(move || job(names)).await
     }
 }
 
@@ -49,15 +41,24 @@ pub(crate) struct Target {
     pub(crate) id: StoreId,
     pub(crate) members: Vec<Member>,
     pub(crate) quorum: Quorum,
-    pub(crate) max_file_size: u64,
+    pub(crate) store: Store,
 }
 
 impl Target {
     pub(crate) async fn read(block: &Block, id: StoreId) -> Result<Self, Error> {
-        let store = block.store(id).await?.ok_or(Error::UnknownStore(id))?;
+        Self::new(block, id, block.store(id).await?.ok_or(Error::UnknownStore(id))?).await
+    }
+
+    pub(crate) async fn new(block: &Block, id: StoreId, store: Store) -> Result<Self, Error> {
         let quorum = Quorum::of(store.members.len()).filter(|_| store.is_open());
         let quorum = quorum.ok_or(Error::StoreNotOpen(id))?;
         let members = block.members(&store).await?;
-        Ok(Self { id, members, quorum, max_file_size: store.max_file_size })
+        Ok(Self { id, members, quorum, store })
+    }
+
+    /// What it takes for `size` bytes and `term` blocks. A price too large to count is the largest.
+    pub(crate) fn price(&self, period: BlockNumber, size: u64, term: BlockNumber) -> Amount {
+        let quote = Quote::new(self.store.price, self.members.len(), period, size, term);
+        Amount(quote.map_or(u128::MAX, |quote| quote.total))
     }
 }

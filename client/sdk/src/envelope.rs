@@ -5,7 +5,7 @@
 //! chunk      ChaCha20-Poly1305 of 64 KiB of plaintext, with the first five bytes as associated
 //!            data; the last chunk is shorter, and may hold nothing but its tag
 //! nonce      chunk number: u64 big-endian | 0 0 0 | 1 in the last chunk, else 0
-//! plaintext  name length: u16 little-endian | name | content
+//! plaintext  name length: u16 little-endian | name | content; a folder's name ends in "/"
 //! ```
 //!
 //! The key comes from the owner's secret and the hash of version and plaintext. So no key ever
@@ -49,7 +49,7 @@ pub(crate) fn sealed_len(len: u64) -> u64 {
 }
 
 pub(crate) fn seal(key: FileKey, mut plaintext: impl Read, mut out: impl Write) -> io::Result<()> {
-    let cipher = cipher(key);
+    let cipher = cipher(&key.0);
     out.write_all(&HEADER)?;
     let mut chunk = Vec::with_capacity(CHUNK_LEN + TAG_LEN);
     for number in 0.. {
@@ -79,7 +79,7 @@ pub(crate) fn open(
         _ => return Err(OpenError::WrongKey),
     }
 
-    let cipher = cipher(key);
+    let cipher = cipher(&key.0);
     let mut name = Vec::new();
     for number in 0.. {
         let last = fill(&mut chunk, &mut stored, CHUNK_LEN + TAG_LEN)?;
@@ -95,6 +95,15 @@ pub(crate) fn open(
         }
     }
     Ok(name)
+}
+
+/// The name alone, from the first chunk.
+pub(crate) fn name(key: FileKey, mut stored: impl Read) -> Option<Vec<u8>> {
+    let mut chunk = Vec::new();
+    is_sealed(&mut stored).then_some(())?;
+    let last = fill(&mut chunk, stored, CHUNK_LEN + TAG_LEN).ok()?;
+    let text = cipher(&key.0).open_in_place(nonce(0, last), Aad::from(HEADER), &mut chunk).ok()?;
+    Some(split_name(text)?.0)
 }
 
 /// Whether stored bytes start like an envelope.
@@ -115,8 +124,8 @@ fn fill(chunk: &mut Vec<u8>, input: impl Read, len: usize) -> io::Result<bool> {
     Ok(input.take(len as u64).read_to_end(chunk)? < len)
 }
 
-fn cipher(key: FileKey) -> LessSafeKey {
-    LessSafeKey::new(UnboundKey::new(&CHACHA20_POLY1305, &key.0).expect("the key has 32 bytes"))
+pub(crate) fn cipher(key: &[u8; 32]) -> LessSafeKey {
+    LessSafeKey::new(UnboundKey::new(&CHACHA20_POLY1305, key).expect("the key has 32 bytes"))
 }
 
 fn nonce(number: u64, last: bool) -> Nonce {
@@ -151,6 +160,7 @@ mod tests {
             let mut opened = Vec::new();
             assert_eq!(open(KEY, &stored[..], &mut opened).unwrap(), NAME);
             assert_eq!(opened, content);
+            assert_eq!(name(KEY, &stored[..]).unwrap(), NAME);
         }
     }
 

@@ -1,8 +1,8 @@
 //! What can go wrong, in words for the user.
 
-use crate::{Fault, LinkError};
-use pir_dsn_chain::{Account, KeyError};
-use pir_dsn_types::{Fid, StoreId};
+use crate::{Fault, LinkError, Seen};
+use pir_dsn_chain::{Account, Amount, KeyError, TERMS};
+use pir_dsn_types::{DAY, Fid, StoreId};
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -29,6 +29,10 @@ pub enum Error {
     NoKey,
     #[error("{0:?} already holds a key; move it away first, or use another --home")]
     KeyExists(PathBuf),
+    #[error("the key in {0:?} has a password; type it at a terminal, or set PIR_DSN_PASSWORD")]
+    Locked(PathBuf),
+    #[error("that password does not open {0:?}")]
+    WrongPassword(PathBuf),
     #[error("{path:?} is in format {found}, which this program does not know; upgrade it")]
     NewerFormat { path: PathBuf, found: u32 },
 
@@ -38,27 +42,49 @@ pub enum Error {
     UnknownStore(StoreId),
     #[error("store {0} is still waiting for its members to join")]
     StoreNotOpen(StoreId),
+    #[error("store {0} takes nothing new, since a member is leaving; choose another with --store")]
+    StoreClosing(StoreId),
+    #[error("store {store} is full: it has room for {room} of {needed} bytes; try another --store")]
+    StoreFull { store: StoreId, needed: u64, room: u64 },
+
+    #[error("the price is {price}, above the limit of {limit}; nothing was paid")]
+    PriceAboveLimit { price: Amount, limit: Amount },
+    #[error("the balance of {account} is too low: it has {free} free, and needs {needed} and fees")]
+    CannotAfford { account: Account, needed: Amount, free: Amount },
+    #[error("this store charges for retrievals; give a key with funds to buy tokens")]
+    NoPayer,
+    #[error(
+        "miner {miner} asks {price} for {count} tokens, above its {limit} of the limit; raise \
+         --max-price, or buy fewer with `pir-dsn tokens buy`"
+    )]
+    TokensTooDear { miner: Account, count: u64, price: Amount, limit: Amount },
+    #[error("miner {miner} gave no tokens: {reason}")]
+    NoTokens { miner: Account, reason: String },
 
     #[error("there is no file {0:?}")]
     MissingSource(PathBuf),
+    #[error("{0:?} cannot be a file's name, which is 1 to 255 bytes with no slash")]
+    BadName(OsString),
     #[error("{0:?} changed while it was read, so it was not sent; try again when it is at rest")]
     SourceChanged(PathBuf),
     #[error("{path:?} would take {size} bytes, over the limit of {limit} in store {store}")]
     TooLarge { path: PathBuf, size: u64, store: StoreId, limit: u64 },
-    #[error("a file can be kept for between one second and 136 years")]
+    #[error("a file can be kept for between one second and {} days", TERMS.max_term / DAY)]
     BadTerm,
     #[error("cannot upload to store {store}: miner {miner}: {reason}; run this again to go on")]
     Undelivered { store: StoreId, miner: Account, reason: String },
-    #[error("store {store} declined {fid}; it may be full, so try another with --store")]
-    Declined { store: StoreId, fid: Fid },
-    #[error("store {0} did not answer the request in time; its miners may be down")]
+    #[error("store {store} did not take {path:?}, and the price is refunded; try another --store")]
+    Declined { store: StoreId, path: PathBuf },
+    #[error("store {store} has no open request for FID {fid} with size {size}; sign one first")]
+    NotRequested { store: StoreId, fid: Fid, size: u64 },
+    #[error("store {0} did not answer the request in time; the chain will refund what is due")]
     Unanswered(StoreId),
     #[error("an earlier request about {0} is still open; try again once it is answered")]
     Busy(Fid),
-    #[error("{fid} belongs to someone else, and account {account} cannot remove it")]
+    #[error("{fid} belongs to someone else, and account {account} cannot change that")]
     NotOwner { fid: Fid, account: Account },
 
-    #[error("no file called {0:?} was put from this home; give its link instead")]
+    #[error("you have no file called {0:?}; `pir-dsn ls` lists yours, and others need a link")]
     UnknownName(OsString),
     #[error("{files} files are called {name:?}; give the link of one, from `pir-dsn ls`")]
     AmbiguousName { name: OsString, files: usize },
@@ -70,6 +96,8 @@ pub enum Error {
     NoRightAnswer {
         /// The miners that are known to have failed.
         faulty: Vec<Fault>,
+        /// What each miner that was asked saw.
+        seen: Vec<Seen>,
         /// Whether there was another miner or store to turn to.
         untried: bool,
     },

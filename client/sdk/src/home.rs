@@ -4,7 +4,9 @@
 //! key            the default key, readable by its owner alone
 //! chain.json     the default chain spec
 //! dev/           the network of `pir-dsn dev`; its chain.json comes before the one above
-//! names.redb     the names and links of the files put from here
+//! names.redb     the names and links of the files put or listed from here
+//! tokens.redb    retrieval tokens, and purchases under way
+//! partial/       the answers of interrupted retrievals; any of it may be deleted
 //! catalogues/    copies of catalogues; any of it may be deleted
 //! *.lock         let several commands share the folder
 //! ```
@@ -12,11 +14,11 @@
 //! Files are replaced atomically, and scratch files have no name, so a crash leaves nothing half
 //! written. A link is recorded before its upload is requested, so none is lost.
 
-use crate::Error;
+use crate::{Error, KeyFile, key_file};
 use pir_dsn_chain::{Key, decode_text};
 use std::fs::{self, DirBuilder, File};
 use std::io::{self, Write};
-use std::os::unix::fs::DirBuilderExt;
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 /// Signs on a development network, unless the home has a key of its own.
@@ -63,20 +65,22 @@ impl Home {
         fs::read(path).map(|bytes| decode_text(&bytes)).map_err(|e| Error::io("read", path, e))
     }
 
-    /// The default key: the home's own or else, beside a development network, Alice's.
+    /// The default key: the home's own or else, beside a development network, Alice's. One with a
+    /// password is opened through [`KeyFile`].
     pub fn key(&self) -> Result<Key, Error> {
         match self.key_path() {
-            path if path.exists() => Ok(Key::read(&path)?),
+            path if path.exists() => KeyFile::read(&path)?.key(None),
             _ if self.dev_spec().exists() => Ok(Key::parse(DEV_KEY)?),
             _ => Err(Error::NoKey),
         }
     }
 
     /// Makes the secret URI `secret` the default key. A key that is already there is never replaced.
-    pub fn save_key(&self, secret: &str) -> Result<Key, Error> {
+    pub fn save_key(&self, secret: &str, password: Option<&str>) -> Result<Key, Error> {
         let (key, path) = (Key::parse(secret)?, self.key_path());
-        let saved = durable(&self.0, format!("{}\n", secret.trim()).as_bytes())
-            .and_then(|file| Ok(file.persist_noclobber(&path)?));
+        let saved =
+            durable(&self.0, key_file::text(secret.trim(), key.account(), password).as_bytes())
+                .and_then(|file| Ok(file.persist_noclobber(&path)?));
         match saved {
             Ok(_) => Ok(key),
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
@@ -112,6 +116,11 @@ impl Home {
             .and_then(|file| file.lock().map(|()| file))
             .map_err(|error| Error::io("lock", &path, error))
     }
+}
+
+/// Opens a file to read and write. A new one has mode 0600.
+pub(crate) fn private(path: &Path) -> io::Result<File> {
+    File::options().read(true).write(true).create(true).truncate(false).mode(0o600).open(path)
 }
 
 /// A temporary file with mode 0600, whose bytes are on disk.

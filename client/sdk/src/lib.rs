@@ -19,13 +19,18 @@
 //! # }
 //! ```
 //!
+//! A [`Client`] does everything, and every failure is an [`Error`]. [`PutOptions`] and
+//! [`GetOptions`] take a [`Progress`] callback. `examples/round_trip.rs` is a whole program.
+//!
 //! | To see how | Read |
 //! | --- | --- |
-//! | a file is encrypted | `source`, `envelope` |
+//! | a file is encrypted | `source`, `folder`, `staging`, `envelope` |
 //! | it reaches a store | `put`, `requests`, `deliver` |
+//! | its name is kept | `names`, `label`, `owned` |
 //! | its index is found without asking for it | `catalogues` |
 //! | it is fetched | `get`, then `get::exchange`, `get::recover` and `get::fetched` |
-//! | a client's folder is laid out | `home`, `names` |
+//! | a fetch is paid for | `pay` |
+//! | a client's folder is laid out | `home`, `key_file`, `records` |
 
 mod busy;
 mod catalogues;
@@ -33,25 +38,40 @@ mod client;
 mod deliver;
 mod envelope;
 mod error;
+mod folder;
 mod get;
+mod holdings;
 mod home;
+mod key_file;
+mod label;
 mod link;
 mod list;
 mod names;
+mod owned;
+mod pay;
+mod progress;
 mod put;
+mod records;
 mod remove;
+mod renew;
 mod requests;
+mod send;
 mod source;
+mod staging;
 
 pub use client::Client;
 pub use error::Error;
-pub use get::{Destination, Fault, Fetched, GetOptions, Mode, Reason, Report};
+pub use get::{Destination, Fault, Fetched, GetOptions, Mode, Reason, Report, Seen};
 pub use home::Home;
+pub use key_file::KeyFile;
 pub use link::{Link, LinkError};
-pub use list::{Owned, StoreInfo};
-pub use pir_dsn_chain::{Account, Balance, Catalogue, Key, KeyError, Member};
+pub use list::{Balance, StoreInfo};
+pub use owned::Owned;
+pub use pir_dsn_chain::{Account, Amount, AmountError, Catalogue, Key, KeyError, Member};
 pub use pir_dsn_types::{Entry, Fid, Index, StoreId, Version};
-pub use put::{PutOptions, Stored};
+pub use progress::{Progress, Stage, Update};
+pub use put::{Priced, PutOptions, Stored, Upload};
+pub use renew::{RenewOptions, Renewed};
 pub use source::Source;
 
 /// Runs disk or CPU work off the async threads.

@@ -1,27 +1,20 @@
-//! What is on the chain: an owner's files, the stores, a balance.
+//! What is on the chain: the stores, and an account's funds.
 
-use crate::{Client, Error, Link, blocking};
+use crate::{Amount, Client, Error, envelope, label::MAX_NAME_LEN, requests::term};
 use futures::future::try_join_all;
-use pir_dsn_chain::{Account, Balance, Member};
-use pir_dsn_types::{BlockNumber, Fid, Holding, Status, StoreId, Version};
-use std::collections::BTreeMap;
-use std::ffi::OsString;
+use pir_dsn_chain::{Account, Member, TERMS};
+use pir_dsn_types::{BlockNumber, Quote, Status, StoreId, Version};
 use std::time::Duration;
 
-/// One of an owner's files.
-#[derive(Clone, Debug)]
+/// An account's funds, in the smallest unit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Owned {
-    /// Its name, if it was put from this home.
-    pub name: Option<OsString>,
-    /// Its link, which has a key only if it was put from this home.
-    pub link: Link,
-    /// How many bytes are stored.
-    pub size: u64,
-    /// The block at which its term ends, in the store where that is soonest.
-    pub expires: BlockNumber,
-    /// About how long that is from now.
-    pub remaining: Duration,
+pub struct Balance {
+    /// What it can spend.
+    pub free: u128,
+    /// Its deposits and bonds, and the prices of its files. Miners earn those prices as time
+    /// passes, and the rest comes back when a file goes.
+    pub held: u128,
 }
 
 /// A store at a glance.
@@ -42,45 +35,38 @@ pub struct StoreInfo {
     pub bytes: u64,
     /// How many batches it has applied.
     pub version: Version,
+    /// What all members together take for a GiB and a day.
+    pub price: Amount,
+    /// How many bytes it can hold.
+    pub capacity: u64,
+    /// How many of those are taken, by its files, its open uploads and files just deleted.
+    pub used: u64,
+    /// Whether a member has given notice, so that it takes no uploads or renewals.
+    pub closing: bool,
+    period: BlockNumber,
+    each_member: u128,
+}
+
+impl StoreInfo {
+    /// The most that it takes for a file of `len` bytes, encrypted, and the deposit beside that.
+    /// No node is asked.
+    pub fn quote(&self, len: u64, keep: Duration) -> Result<(Amount, Amount), Error> {
+        let name = envelope::preamble(&[0; MAX_NAME_LEN + 1]).len() as u64;
+        let size = envelope::sealed_len(len.min(self.max_file_size) + name);
+        let quote =
+            Quote::new(self.each_member, self.members.len(), self.period, size, term(keep)?);
+        Ok((Amount(quote.map_or(u128::MAX, |quote| quote.total)), Amount(TERMS.file_deposit)))
+    }
 }
 
 impl Client {
-    /// The files that `owner` has in any store. This tells a node which account is asking.
-    pub async fn files(&self, owner: Account) -> Result<Vec<Owned>, Error> {
-        let block = self.chain.finalized().await?;
-        let mut held = BTreeMap::<Fid, BTreeMap<StoreId, Holding>>::new();
-        for ((store, fid), holding) in block.all_holdings(owner).await? {
-            if !matches!(holding.status, Status::Uploading(_)) {
-                held.entry(fid).or_default().insert(store, holding);
-            }
-        }
-        let (home, chain) = (self.home.clone(), self.chain.id());
-        let named = blocking(move || home.recall(chain, None)).await?;
-
-        let mut unnamed: BTreeMap<&Fid, _> = held.iter().collect();
-        let mut rows = Vec::new();
-        for file in named {
-            if let Some(stores) = held.get(&file.link.fid) {
-                unnamed.remove(&file.link.fid);
-                rows.push((Some(file.name), file.link.fid, file.link.key, stores));
-            }
-        }
-        rows.extend(unnamed.into_iter().map(|(fid, stores)| (None, *fid, None, stores)));
-
-        let owned = rows.into_iter().filter_map(|(name, fid, key, stores)| {
-            let Holding { size, expires, .. } = *stores.values().min_by_key(|h| h.expires)?;
-            let remaining = Duration::from_secs(expires.saturating_sub(block.number()).into());
-            let link = Link::new(stores.keys().copied().collect(), fid, key);
-            Some(Owned { name, link, size, expires, remaining })
-        });
-        Ok(owned.collect())
-    }
-
     /// Every store, in order.
     pub async fn stores(&self) -> Result<Vec<StoreInfo>, Error> {
         let block = &self.chain.finalized().await?;
-        let stores = block.stores().await?.into_iter().map(|(id, store)| async move {
-            let (members, summary) = tokio::try_join!(block.members(&store), block.summary(id))?;
+        let (stores, period) = tokio::try_join!(block.stores(), block.period())?;
+        let stores = stores.into_iter().map(|(id, store)| async move {
+            let (members, summary, used) =
+                tokio::try_join!(block.members(&store), block.summary(id), block.used(id))?;
             Ok(StoreInfo {
                 id,
                 members,
@@ -89,6 +75,12 @@ impl Client {
                 files: summary.accumulator.files(),
                 bytes: summary.accumulator.bytes(),
                 version: summary.version,
+                price: Amount(store.price.saturating_mul(store.members.len() as u128)),
+                capacity: store.capacity,
+                used,
+                closing: !store.leaving.is_empty(),
+                period,
+                each_member: store.price,
             })
         });
         try_join_all(stores).await
@@ -96,6 +88,13 @@ impl Client {
 
     /// The funds of `account`. This tells a node which account is of interest.
     pub async fn balance(&self, account: Account) -> Result<Balance, Error> {
-        Ok(self.chain.finalized().await?.balance(account).await?)
+        let block = self.chain.finalized().await?;
+        let (funds, holdings) =
+            tokio::try_join!(block.balance(account), block.all_holdings(account))?;
+        // The price of an open upload is still in the account, and so already counted.
+        let accepted = holdings.iter().filter(|(_, it)| !matches!(it.status, Status::Uploading(_)));
+        let held =
+            accepted.map(|(_, it)| it.escrow.quote.total).fold(funds.held, u128::saturating_add);
+        Ok(Balance { free: funds.free, held })
     }
 }

@@ -1,67 +1,81 @@
-//! The names and links of the files that were put from a home.
+//! The names and links that a home knows, so that it need not ask a node for them.
 
 use crate::link::FileKey;
+use crate::records::{bounds, decode};
 use crate::{Error, Home, Link};
-use codec::{DecodeAll, Encode};
-use pir_dsn_types::{ChainId, Fid, StoreId};
-use redb::{Database, ReadableTable, Table, TableDefinition};
+use codec::Encode;
+use pir_dsn_chain::Account;
+use pir_dsn_types::{BlockNumber, ChainId, Fid, StoreId};
+use redb::{ReadableTable, Table, TableDefinition};
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
-const FORMAT: u32 = 1;
-const META: TableDefinition<&str, u32> = TableDefinition::new("meta");
+/// A SCALE-encoded [`Row`] → the file's key if it has one, and the block of the record.
+const NAMES: TableDefinition<&[u8], Value> = TableDefinition::new("names");
 
-/// A SCALE-encoded [`Row`] → the file's key, if it has one.
-const NAMES: TableDefinition<&[u8], Option<[u8; 32]>> = TableDefinition::new("names");
+type Row = (ChainId, Vec<u8>, Fid, StoreId, Account);
+type Value = (Option<[u8; 32]>, BlockNumber);
 
-type Row = (ChainId, Vec<u8>, Fid, StoreId);
-type Names<'a> = Table<'a, &'static [u8], Option<[u8; 32]>>;
-
-/// A file that was put from this home.
+/// A file, under one of its names.
 pub(crate) struct Named {
     pub(crate) name: OsString,
     pub(crate) link: Link,
 }
 
-impl Home {
-    pub(crate) fn remember(&self, chain: ChainId, files: &[Named]) -> Result<(), Error> {
-        self.with_names(|names| {
+/// A home's names on one chain.
+pub(crate) struct Names {
+    pub(crate) home: Home,
+    pub(crate) chain: ChainId,
+}
+
+impl Names {
+    pub(crate) fn remember(
+        &self,
+        owner: Account,
+        now: BlockNumber,
+        files: &[Named],
+    ) -> Result<(), Error> {
+        self.with(|names| {
             for Named { name, link } in files {
                 for store in &link.stores {
-                    let row = (chain, name.as_bytes(), link.fid, store).encode();
-                    names.insert(&row[..], link.key.map(|key| key.0))?;
+                    let row = (self.chain, name.as_bytes(), link.fid, store, owner).encode();
+                    names.insert(&row[..], (link.key.map(|key| key.0), now))?;
                 }
             }
             Ok(())
         })
     }
 
-    /// Drops these files from these stores, under all their names.
-    pub(crate) fn forget(&self, chain: ChainId, files: &[(StoreId, Fid)]) -> Result<(), Error> {
-        self.with_names(|names| {
-            Ok(names.retain(|mut row, _| {
-                Row::decode_all(&mut row).map_or(true, |(on, _, fid, store)| {
-                    on != chain || !files.contains(&(store, fid))
+    /// Drops the names of the claims of `owner` that are `gone`, given the block of each record.
+    pub(crate) fn forget(
+        &self,
+        owner: Account,
+        gone: impl Fn((StoreId, Fid), BlockNumber) -> bool,
+    ) -> Result<(), Error> {
+        self.with(|names| {
+            Ok(names.retain(|row, (_, recorded)| {
+                !decode::<Row>(row).is_ok_and(|(chain, _, fid, store, of)| {
+                    (chain, of) == (self.chain, owner) && gone((store, fid), recorded)
                 })
             })?)
         })
     }
 
-    /// The files on `chain`, or only those called `name`, in the order of their names.
-    pub(crate) fn recall(&self, chain: ChainId, name: Option<&OsStr>) -> Result<Vec<Named>, Error> {
-        let prefix = name.map_or(chain.encode(), |name| (chain, name.as_bytes()).encode());
+    /// All files, or only those called `name`, in the order of their names.
+    pub(crate) fn recall(&self, name: Option<&OsStr>) -> Result<Vec<Named>, Error> {
+        let prefix = name.map_or(self.chain.encode(), |it| (self.chain, it.as_bytes()).encode());
+        let (first, last) = bounds(&prefix);
         let mut links = BTreeMap::<(Vec<u8>, Fid), Link>::new();
-        self.with_names(|names| {
-            for found in names.range(&prefix[..]..)? {
-                let (row, key) = found?;
-                if !row.value().starts_with(&prefix) {
-                    break;
+        self.with(|names| {
+            for found in names.range(&first[..]..&last[..])? {
+                let (row, value) = found?;
+                let (_, name, fid, store, _): Row = decode(row.value())?;
+                let new = Link::new(Vec::new(), fid, value.value().0.map(FileKey));
+                let stores = &mut links.entry((name, fid)).or_insert(new).stores;
+                if !stores.contains(&store) {
+                    stores.push(store);
                 }
-                let (_, name, fid, store) = Row::decode_all(&mut row.value())
-                    .map_err(|error| redb::Error::Corrupted(error.to_string()))?;
-                let new = Link::new(Vec::new(), fid, key.value().map(FileKey));
-                links.entry((name, fid)).or_insert(new).stores.push(store);
             }
             Ok(())
         })?;
@@ -69,28 +83,10 @@ impl Home {
         Ok(links.into_iter().map(named).collect())
     }
 
-    /// Runs one transaction. The database is open only meanwhile, so other commands get their turn.
-    fn with_names(
+    fn with(
         &self,
-        job: impl FnOnce(&mut Names<'_>) -> Result<(), redb::Error>,
+        job: impl FnOnce(&mut Table<'_, &'static [u8], Value>) -> Result<(), redb::Error>,
     ) -> Result<(), Error> {
-        let _turn = self.lock("names")?;
-        let path = self.path().join("names.redb");
-        let transact = || -> Result<u32, redb::Error> {
-            let database = Database::create(&path)?;
-            let transaction = database.begin_write()?;
-            let found = transaction.open_table(META)?.insert("format", FORMAT)?.map(|v| v.value());
-            let format = found.unwrap_or(FORMAT);
-            if format == FORMAT {
-                job(&mut transaction.open_table(NAMES)?)?;
-                transaction.commit()?;
-            }
-            Ok(format)
-        };
-        match transact() {
-            Ok(FORMAT) => Ok(()),
-            Ok(found) => Err(Error::NewerFormat { path, found }),
-            Err(error) => Err(Error::io("use", &path, std::io::Error::other(error))),
-        }
+        self.home.transact("names", |transaction| job(&mut transaction.open_table(NAMES)?))
     }
 }

@@ -1,102 +1,125 @@
-//! Turning a user's file into the exact bytes to store.
+//! What a user wants stored: a file, a folder or a pipe.
 
+use crate::label::MAX_NAME_LEN;
 use crate::link::FileKey;
-use crate::{Error, Home, envelope};
-use pir_dsn_types::{Entry, Fid};
+use crate::staging::two_passes;
+use crate::{Error, Home, envelope, folder};
+use pir_dsn_types::Entry;
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 /// Something to store.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Source {
-    /// A file, which is stored under the last part of its path.
+    /// A file or a folder, which is stored under the last part of its path.
     Path(PathBuf),
+    /// The same under another name.
+    Named {
+        /// Where it is; `-` is standard input.
+        path: PathBuf,
+        /// What it is to be called: up to 255 bytes, with no `/`.
+        name: OsString,
+    },
     /// Standard input, to its end, which is stored under the name `stdin`.
     Stdin,
 }
 
-/// The bytes to store, in a scratch file that no later change to the source can reach.
-pub(crate) struct Staged {
+/// A source whose size is known, and which can be read again and again.
+pub(crate) struct Opened {
+    pub(crate) source: Source,
     pub(crate) name: OsString,
-    pub(crate) entry: Entry,
-    pub(crate) key: Option<FileKey>,
-    pub(crate) bytes: Arc<File>,
+    /// How many bytes will be stored.
+    pub(crate) size: u64,
+    content: Content,
+    /// What the file's key derives from. A public file has none.
+    secret: Option<[u8; 32]>,
+}
+
+enum Content {
+    File,
+    Folder,
+    /// All that came through a pipe.
+    Spool(File),
 }
 
 impl Source {
     /// The path, or `-`.
     pub fn path(&self) -> &Path {
         match self {
-            Self::Path(path) => path,
+            Self::Path(path) | Self::Named { path, .. } => path,
             Self::Stdin => Path::new("-"),
         }
     }
 
-    /// Makes sure that it can be read. Returns its length, or 0 if only reading it would tell.
-    pub fn check(&self) -> Result<u64, Error> {
-        let Self::Path(path) = self else { return Ok(0) };
-        let metadata = path.metadata().map_err(|error| self.unreadable(error))?;
-        if metadata.is_dir() {
-            return Err(self.unreadable(io::ErrorKind::IsADirectory.into()));
+    /// Makes sure that it is there and has a usable name. It needs no network.
+    pub fn check(&self) -> Result<(), Error> {
+        if !self.is_stdin() {
+            self.path().metadata().map_err(|error| self.unreadable(error))?;
         }
-        if metadata.is_file() {
-            File::open(path).map_err(|error| self.unreadable(error))?;
-        }
-        Ok(metadata.len())
+        self.name().map(drop)
     }
 
-    /// How many bytes are stored for content of `len`.
-    pub(crate) fn stored_len(&self, len: u64, encrypted: bool) -> u64 {
-        let plaintext = self.preamble().len() as u64 + len;
-        if encrypted { envelope::sealed_len(plaintext) } else { len }
-    }
-
-    /// Reads the source, and encrypts it if there is an `owner_secret`. A pipe is read no further
-    /// than one byte past `limit`.
-    pub(crate) fn stage(
-        &self,
+    /// A pipe is read now, but no further than one byte past `limit`.
+    pub(crate) fn open(
+        self,
         home: &Home,
-        owner_secret: Option<&[u8; 32]>,
+        secret: Option<[u8; 32]>,
         limit: u64,
-    ) -> Result<Staged, Error> {
-        let mut content = self.open(home, limit)?;
-        let preamble = if owner_secret.is_some() { self.preamble() } else { Vec::new() };
-        let mut bytes = home.scratch()?;
-        let (entry, key) = two_passes(&preamble, &mut content, owner_secret, &mut bytes)
-            .map_err(|error| self.unreadable(error))?
-            .ok_or_else(|| Error::SourceChanged(self.path().into()))?;
-        Ok(Staged { name: self.name(), entry, key, bytes: Arc::new(bytes) })
-    }
-
-    /// The content, as a file that can be read twice.
-    fn open(&self, home: &Home, limit: u64) -> Result<File, Error> {
-        let pipe: Box<dyn Read> = match self {
-            Self::Stdin => Box::new(io::stdin()),
-            Self::Path(path) => match File::open(path).map_err(|error| self.unreadable(error))? {
-                file if path.is_file() => return Ok(file),
-                pipe => Box::new(pipe),
-            },
+    ) -> Result<Opened, Error> {
+        let name = self.name()?;
+        let (content, len) = if !self.is_stdin() && self.path().is_dir() {
+            (Content::Folder, folder::packed_len(self.path(), &name)?)
+        } else {
+            self.measure(home, limit)?
         };
-        let mut copy = home.scratch()?;
-        io::copy(&mut pipe.take(limit.saturating_add(1)), &mut copy)
-            .map_err(|error| self.unreadable(error))?;
-        Ok(copy)
-    }
-
-    fn name(&self) -> OsString {
-        match self {
-            Self::Path(path) => path.file_name().unwrap_or_default().into(),
-            Self::Stdin => "stdin".into(),
+        let mut opened = Opened { source: self, name, size: len, content, secret };
+        if secret.is_some() {
+            opened.size = envelope::sealed_len(opened.preamble().len() as u64 + len);
         }
+        Ok(opened)
     }
 
-    fn preamble(&self) -> Vec<u8> {
-        envelope::preamble(self.name().as_bytes())
+    fn measure(&self, home: &Home, limit: u64) -> Result<(Content, u64), Error> {
+        let unreadable = |error| self.unreadable(error);
+        let pipe: Box<dyn Read> = if self.is_stdin() {
+            Box::new(io::stdin())
+        } else {
+            let mut file = File::open(self.path()).map_err(unreadable)?;
+            let metadata = file.metadata().map_err(unreadable)?;
+            // The kernel's own files claim to be empty, and only reading them tells.
+            let mut start = Vec::new();
+            (&mut file).take(1).read_to_end(&mut start).map_err(unreadable)?;
+            if metadata.is_file() && metadata.len() >= start.len() as u64 {
+                return Ok((Content::File, metadata.len()));
+            }
+            Box::new(io::Cursor::new(start).chain(file))
+        };
+        let mut spool = home.scratch()?;
+        let len = io::copy(&mut pipe.take(limit.saturating_add(1)), &mut spool);
+        Ok((Content::Spool(spool), len.map_err(unreadable)?))
+    }
+
+    fn name(&self) -> Result<OsString, Error> {
+        let name = match self {
+            Self::Path(path) => match path.file_name() {
+                Some(name) => name.into(),
+                None => {
+                    let whole = path.canonicalize().map_err(|error| self.unreadable(error))?;
+                    whole.file_name().unwrap_or_default().into()
+                }
+            },
+            Self::Named { name, .. } => name.clone(),
+            Self::Stdin => "stdin".into(),
+        };
+        if is_plain(name.as_bytes()) { Ok(name) } else { Err(Error::BadName(name)) }
+    }
+
+    fn is_stdin(&self) -> bool {
+        !matches!(self, Self::Path(_)) && self.path() == "-"
     }
 
     fn unreadable(&self, error: io::Error) -> Error {
@@ -107,110 +130,70 @@ impl Source {
     }
 }
 
-/// Hashes the plaintext, then writes the stored bytes to `out`. `None` if the second pass read
-/// something else than the first, in which case `out` must never be sent: its key is another
-/// plaintext's.
-fn two_passes(
-    preamble: &[u8],
-    mut content: impl Read + Seek,
-    owner_secret: Option<&[u8; 32]>,
-    out: impl Write,
-) -> io::Result<Option<(Entry, Option<FileKey>)>> {
-    content.rewind()?;
-    let first = blake3::Hasher::new().update_reader(preamble.chain(&mut content))?.finalize();
-    let key = owner_secret.map(|secret| envelope::key(secret, &first));
-
-    content.rewind()?;
-    let mut plaintext = Hashing::new(preamble.chain(content));
-    let mut out = Hashing::new(out);
-    match key {
-        Some(key) => envelope::seal(key, &mut plaintext, &mut out)?,
-        None => drop(io::copy(&mut plaintext, &mut out)?),
+impl Opened {
+    /// Writes the bytes to store, which are never more than [`Self::size`]. After an error, what
+    /// has been written must not be sent.
+    pub(crate) fn stage(
+        &self,
+        home: &Home,
+        out: impl Write,
+    ) -> Result<(Entry, Option<FileKey>), Error> {
+        let (path, unreadable) = (self.source.path(), |error| self.source.unreadable(error));
+        let content = match &self.content {
+            Content::File => File::open(path).map_err(unreadable)?,
+            Content::Spool(spool) => spool.try_clone().map_err(unreadable)?,
+            Content::Folder => {
+                let archive = home.scratch()?;
+                let mut buffered = BufWriter::new(&archive);
+                folder::pack(path, &self.name, &mut buffered)?;
+                buffered.flush().map_err(|error| Error::io("write in", home.path(), error))?;
+                drop(buffered);
+                archive
+            }
+        };
+        two_passes(&self.preamble(), content, self.secret.as_ref(), out)
+            .map_err(|error| Error::io("make a scratch copy of", path, error))?
+            .filter(|(entry, _)| entry.size <= self.size)
+            .ok_or_else(|| Error::SourceChanged(path.into()))
     }
-    let entry = Entry { fid: Fid(out.hasher.finalize().into()), size: out.hasher.count() };
-    Ok((plaintext.hasher.finalize() == first).then_some((entry, key)))
-}
 
-/// Hashes the bytes that pass through it.
-struct Hashing<T> {
-    inner: T,
-    hasher: blake3::Hasher,
-}
-
-impl<T> Hashing<T> {
-    fn new(inner: T) -> Self {
-        Self { inner, hasher: blake3::Hasher::new() }
+    fn preamble(&self) -> Vec<u8> {
+        let slash: &[u8] = if matches!(self.content, Content::Folder) { b"/" } else { b"" };
+        let name = [self.name.as_bytes(), slash].concat();
+        self.secret.map_or(Vec::new(), |_| envelope::preamble(&name))
     }
 }
 
-impl<T: Read> Read for Hashing<T> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.inner.read(buffer)?;
-        self.hasher.update(&buffer[..len]);
-        Ok(len)
-    }
-}
-
-impl<T: Write> Write for Hashing<T> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = self.inner.write(bytes)?;
-        self.hasher.update(&bytes[..len]);
-        Ok(len)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.inner.flush()
-    }
+/// Whether `name` is one ordinary part of a path.
+pub(crate) fn is_plain(name: &[u8]) -> bool {
+    !matches!(name, b"" | b"." | b"..")
+        && name.len() <= MAX_NAME_LEN
+        && !name.iter().any(|byte| matches!(byte, b'/' | 0))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::io::{Cursor, SeekFrom};
 
-    /// A file that someone rewrites whenever it is rewound.
-    struct Edited(Vec<&'static [u8]>, &'static [u8]);
-
-    impl Read for Edited {
-        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            self.1.read(buffer)
+    #[test]
+    fn a_plain_name_never_leads_out_of_its_folder() {
+        for name in ["", ".", "..", "../x", "/etc/passwd", "a/b", "a\0b", &"x".repeat(256)] {
+            assert!(!is_plain(name.as_bytes()), "{name:?}");
         }
-    }
-
-    impl Seek for Edited {
-        fn seek(&mut self, _: SeekFrom) -> io::Result<u64> {
-            self.1 = self.0.remove(0);
-            Ok(0)
-        }
+        assert!([&b"-rf"[..], b"a\nb", b"caf\xe9", b"..x"].into_iter().all(is_plain));
     }
 
     #[test]
-    fn a_source_that_changes_between_the_passes_is_refused() {
-        for secret in [None, Some(&[1; 32])] {
-            for second in [&b"drift"[..], b"draft 2", b""] {
-                let source = Edited(vec![b"draft", second], b"");
-                assert_eq!(two_passes(b"", source, secret, io::sink()).unwrap(), None);
-            }
+    fn a_source_that_grows_after_it_was_priced_is_refused() {
+        let dir = tempfile::tempdir().unwrap();
+        let (home, folder) = (Home::open(Some(dir.path().into())).unwrap(), dir.path().join("a"));
+        std::fs::create_dir(&folder).unwrap();
+        for (path, secret) in [(folder.join("b"), None), (folder.clone(), Some([1; 32]))] {
+            std::fs::write(folder.join("b"), "short").unwrap();
+            let opened = Source::Path(path).open(&home, secret, u64::MAX).unwrap();
+            assert_eq!(opened.stage(&home, io::sink()).unwrap().0.size, opened.size);
+            std::fs::write(folder.join("b"), [0; 600]).unwrap();
+            assert!(matches!(opened.stage(&home, io::sink()), Err(Error::SourceChanged(_))));
         }
-    }
-
-    #[test]
-    fn a_public_file_is_stored_as_it_is_under_its_blake3_hash() {
-        let mut stored = Vec::new();
-        let staged = two_passes(b"", Cursor::new(b"hello"), None, &mut stored).unwrap();
-        let entry = Entry { fid: Fid(blake3::hash(b"hello").into()), size: 5 };
-        assert_eq!((staged, &stored[..]), (Some((entry, None)), &b"hello"[..]));
-    }
-
-    #[test]
-    fn a_rerun_gives_the_same_fid_and_another_name_another() {
-        let stage = |name: &[u8]| {
-            let preamble = envelope::preamble(name);
-            two_passes(&preamble, Cursor::new(b"same"), Some(&[1; 32]), io::sink())
-                .unwrap()
-                .unwrap()
-        };
-        assert_eq!(stage(b"a"), stage(b"a"));
-        assert_ne!(stage(b"a").0.fid, stage(b"b").0.fid);
     }
 }

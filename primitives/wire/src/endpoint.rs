@@ -15,7 +15,7 @@ use tokio_util::task::TaskTracker;
 const PROTOCOL: StreamProtocol = StreamProtocol::new("/pir-dsn/miner/1");
 const OPEN_TIMEOUT: Duration = Duration::from_secs(10);
 const IDLE_TIMEOUT: Duration = Duration::from_secs(60);
-const OPEN_ATTEMPTS: usize = 5;
+const OPEN_ATTEMPTS: usize = 20;
 
 type Swarm = libp2p::Swarm<Behaviour>;
 type Dialled = oneshot::Sender<Result<(), String>>;

@@ -4,12 +4,12 @@ use super::Mode;
 use super::plan::Plan;
 use super::report::{Report, Tally};
 use crate::envelope::{self, OpenError};
-use crate::{Error, link::FileKey};
+use crate::{Error, folder, link::FileKey, source::is_plain};
 use pir_dsn_pir::Scheme;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::fs::{File, Permissions};
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::os::unix::{ffi::OsStrExt, fs::PermissionsExt};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::os::unix::{ffi::OsStringExt, fs::PermissionsExt};
 use std::path::{Path, PathBuf};
 
 /// A file whose stored bytes match its FID, waiting in a scratch file.
@@ -67,8 +67,12 @@ impl Fetched {
             mode: if wanted.scheme == Scheme::Single { Mode::Single } else { Mode::Multi },
             cover: wanted.layout.cover().0,
             hidden_among: wanted.hidden_among,
-            sent_bytes: tally.sent,
-            received_bytes: tally.received,
+            sent_bytes: tally.seen.iter().map(|seen| seen.query_bytes).sum(),
+            received_bytes: tally.seen.iter().map(|seen| seen.answer_bytes).sum(),
+            resumed_bytes: tally.resumed,
+            cost: tally.cost,
+            bought: tally.bought,
+            seen: tally.seen.clone(),
             faulty: tally.faulty.clone(),
             unattributed_fault: tally.unattributed,
         };
@@ -85,50 +89,85 @@ impl Fetched {
         self.key.is_none() && self.stored().is_ok_and(envelope::is_sealed)
     }
 
-    /// Writes the content, decrypted if the link had a key, to `out`. Blocks.
-    pub fn write_to(&self, out: impl Write) -> Result<(), Error> {
-        self.copy(out, Path::new("the output")).map(drop)
+    /// The name that it was stored under. A public file has none, and one that is not a single
+    /// ordinary part of a path is withheld, since the uploader chose it.
+    pub fn name(&self) -> Option<OsString> {
+        let mut name = self.heading()?;
+        name.pop_if(|last| *last == b'/');
+        is_plain(&name).then(|| OsString::from_vec(name))
     }
 
-    /// Saves the content, whole or not at all, and returns its path. Blocks.
+    /// Whether a folder was stored. Its content is then a tar archive.
+    pub fn is_folder(&self) -> bool {
+        self.heading().is_some_and(|name| name.ends_with(b"/"))
+    }
+
+    /// Writes the content, decrypted if the link had a key, to `out`. Blocks.
+    pub fn write_to(&self, out: impl Write) -> Result<(), Error> {
+        self.copy(out, Path::new("the output"))
+    }
+
+    /// Saves the file or the folder, whole or not at all, and returns its path. Blocks.
+    ///
+    /// To `replace` a folder is to replace the files that both have. Others in it stay.
     pub fn save(&self, to: &Destination, replace: bool) -> Result<PathBuf, Error> {
-        let failed = |path: &Path, error| Error::io("write", path, error);
-        if let Destination::File(path) = to
-            && is_device(path)
-        {
-            let device = File::options().write(true).open(path).map_err(|e| failed(path, e))?;
-            return self.copy(device, path).map(|_| path.clone());
+        let path = match to {
+            Destination::File(path) => path.clone(),
+            Destination::Folder(folder) => {
+                folder.join(self.name().unwrap_or_else(|| self.report.fid.to_string().into()))
+            }
+        };
+        let failed = |error: io::Error| match error.kind() {
+            io::ErrorKind::AlreadyExists if path.symlink_metadata().is_ok() && !replace => {
+                Error::Exists(path.clone())
+            }
+            _ => Error::io("write", &path, error),
+        };
+        if matches!(to, Destination::File(_)) && is_device(&path) {
+            self.copy(File::options().write(true).open(&path).map_err(failed)?, &path)?;
+            return Ok(path);
         }
 
         let mut builder = tempfile::Builder::new();
         builder.prefix(".pir-dsn-").permissions(Permissions::from_mode(0o666));
-        let file = builder.tempfile_in(to.folder()).map_err(|e| failed(to.folder(), e))?;
-        let name = self.copy(file.as_file(), to.folder())?;
-        let path = match to {
-            Destination::File(path) => path.clone(),
-            Destination::Folder(folder) => {
-                folder.join(plain_name(&name).unwrap_or_else(|| self.report.fid.to_string().into()))
+        let mut file = builder.tempfile_in(to.folder()).map_err(failed)?;
+        self.copy(&file, &path)?;
+        let mut place = || -> io::Result<()> {
+            builder.permissions(Permissions::from_mode(0o777));
+            let unpacked = builder.tempdir_in(to.folder())?;
+            file.rewind()?;
+            folder::unpack(BufReader::new(&file), unpacked.path())?;
+            if !replace {
+                std::fs::create_dir(&path)?;
+                return std::fs::rename(&unpacked, &path);
             }
+            folder::merge(unpacked.path(), &path)
         };
-        file.as_file().sync_all().map_err(|error| failed(&path, error))?;
-        match if replace { file.persist(&path) } else { file.persist_noclobber(&path) } {
-            Ok(_) => Ok(path),
-            Err(kept) if kept.error.kind() == io::ErrorKind::AlreadyExists => {
-                Err(Error::Exists(path))
-            }
-            Err(kept) => Err(failed(&path, kept.error)),
+        if self.is_folder() {
+            place().map_err(failed)?;
+        } else {
+            file.as_file().sync_all().map_err(failed)?;
+            let kept = if replace { file.persist(&path) } else { file.persist_noclobber(&path) };
+            kept.map_err(|kept| failed(kept.error))?;
+        }
+        Ok(path)
+    }
+
+    /// The stored name, which for a folder ends in a slash.
+    fn heading(&self) -> Option<Vec<u8>> {
+        match self.key {
+            Some(key) => envelope::name(key, self.stored().ok()?),
+            None => folder::name(self.stored().ok()?).map(|name| [&name[..], b"/"].concat()),
         }
     }
 
-    /// Returns the name inside the file; a public file has none.
-    fn copy(&self, mut out: impl Write, place: &Path) -> Result<Vec<u8>, Error> {
-        let mut copy = || -> Result<Vec<u8>, OpenError> {
-            let name = match self.key {
-                Some(key) => envelope::open(key, self.stored()?, &mut out)?,
-                None => io::copy(&mut self.stored()?, &mut out).map(|_| Vec::new())?,
-            };
-            out.flush()?;
-            Ok(name)
+    fn copy(&self, mut out: impl Write, place: &Path) -> Result<(), Error> {
+        let mut copy = || -> Result<(), OpenError> {
+            match self.key {
+                Some(key) => drop(envelope::open(key, self.stored()?, &mut out)?),
+                None => drop(io::copy(&mut self.stored()?, &mut out)?),
+            }
+            Ok(out.flush()?)
         };
         copy().map_err(|error| match error {
             OpenError::Io(error) => Error::io("write", place, error),
@@ -146,27 +185,4 @@ impl Fetched {
 /// A pipe or a device is written to, never replaced.
 fn is_device(path: &Path) -> bool {
     path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
-/// The uploader chose the name, so it is used only if it is one ordinary part of a path.
-fn plain_name(name: &[u8]) -> Option<OsString> {
-    let plain = !matches!(name, b"" | b"." | b"..")
-        && name.len() <= 255
-        && !name.iter().any(|byte| matches!(byte, b'/' | 0));
-    plain.then(|| OsStr::from_bytes(name).into())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_name_inside_a_file_never_leads_out_of_the_folder() {
-        for name in ["", ".", "..", "../x", "/etc/passwd", "a/b", "a\0b", &"x".repeat(256)] {
-            assert_eq!(plain_name(name.as_bytes()), None, "{name:?}");
-        }
-        for name in [&b"-rf"[..], b"a\nb", b"caf\xe9", b"..x"] {
-            assert_eq!(plain_name(name).unwrap().as_bytes(), name);
-        }
-    }
 }

@@ -7,19 +7,23 @@
 mod exchange;
 mod fetched;
 mod plan;
+mod queries;
 mod recover;
 mod report;
+mod spools;
 
 pub use fetched::{Destination, Fetched};
-pub use report::{Fault, Reason, Report};
+pub use report::{Fault, Reason, Report, Seen};
 
 use crate::client::Target;
-use crate::{Client, Error, Link, blocking};
+use crate::{Amount, Client, Error, Key, Link, Progress, Stage, blocking};
 use pir_dsn_types::{Fid, StoreId};
 use plan::Plan;
 use report::Tally;
+use spools::Spools;
 use std::collections::VecDeque;
 use std::num::NonZero;
+use std::sync::Arc;
 
 /// Which PIR scheme to use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +36,7 @@ pub enum Mode {
 }
 
 /// How to fetch a file.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct GetOptions {
     /// With none, [`Mode::Multi`] on a subnet and [`Mode::Single`] on one miner.
@@ -44,11 +48,27 @@ pub struct GetOptions {
     /// Ask elsewhere after a wrong answer. A miner that spoils one file and watches for a second
     /// try learns what was wanted.
     pub fallback: bool,
+    /// Buys tokens when a miner charges and the home has too few. It is used for nothing else.
+    pub payer: Option<Key>,
+    /// The most to spend on one purchase of tokens, which lasts 32 retrievals; 10 PIR by default.
+    /// Each miner that is asked may take an equal share of it.
+    pub max_price: Amount,
+    /// Hears of the bytes received.
+    pub progress: Progress,
+}
+
+impl Default for GetOptions {
+    fn default() -> Self {
+        let (mode, hide_among, collusion, fallback, payer, progress) = Default::default();
+        let max_price = Amount(10 * Amount::PIR.0);
+        Self { mode, hide_among, collusion, fallback, payer, max_price, progress }
+    }
 }
 
 impl Client {
     /// Fetches the file at `link`, checked against its FID. A miner or store that does not answer
-    /// is passed over.
+    /// is passed over. After an interruption it goes on from where it was, unless the store has
+    /// changed meanwhile.
     ///
     /// This takes the client by value, and lets go of it before looking at the answer. If that was
     /// its last clone, the moment at which a node sees it leave says nothing about the file.
@@ -56,12 +76,24 @@ impl Client {
         let home = self.home.clone();
         let mut search = Search::new(self, link, options);
         let mut tally = Tally::default();
-        while let Some(plan) = search.next().await? {
-            let Some(answers) = exchange::run(&home, &plan, &mut tally).await? else { continue };
+        while let Some((plan, client)) =
+            search.next().await?.map(Arc::new).zip(search.client.clone())
+        {
+            let Plan { members, quorum, wanted } = &*plan;
+            let meter = options.progress.meter(queries::answer_len(wanted) * members.len() as u64);
+            meter.enter(Stage::Planned { size: wanted.entry.size });
+            let cover = wanted.layout.cover().0;
+            let (fares, paid) = client.fares(members, *quorum, cover, options, &meter).await?;
+            tally.bought = [tally.bought, paid].into_iter().sum();
+            let purse = client.purse();
+            drop(client);
+            let answers = exchange::run(purse, &plan, fares, &meter, &mut tally).await?;
+            let Some(answers) = answers else { continue };
             let untried = search.has_more();
             if !options.fallback {
                 search.client = None;
             }
+            meter.enter(Stage::Decoding);
             let (row, key) = (home.scratch()?, link.key);
             let fetched;
             (fetched, tally) = blocking(move || {
@@ -72,7 +104,13 @@ impl Client {
             match fetched.map_err(|error| Error::io("write in", home.path(), error))? {
                 Some(fetched) => return Ok(fetched),
                 None if options.fallback => {}
-                None => return Err(Error::NoRightAnswer { faulty: tally.faulty, untried }),
+                None => {
+                    return Err(Error::NoRightAnswer {
+                        faulty: tally.faulty,
+                        seen: tally.seen,
+                        untried,
+                    });
+                }
             }
         }
         Err(search.failure(tally))
@@ -119,7 +157,9 @@ impl<'a> Search<'a> {
 
     fn failure(self, tally: Tally) -> Error {
         match self.unsuited {
-            _ if self.found => Error::NoRightAnswer { faulty: tally.faulty, untried: false },
+            _ if self.found => {
+                Error::NoRightAnswer { faulty: tally.faulty, seen: tally.seen, untried: false }
+            }
             Some(error) => error,
             None => Error::NotFound { fid: self.fid },
         }
@@ -132,9 +172,13 @@ async fn plans(
     fid: Fid,
     options: &GetOptions,
 ) -> Result<Vec<Plan>, Error> {
+    options.progress.meter(0).enter(Stage::Searching);
     let block = client.chain.finalized().await?;
     let target = Target::read(&block, store).await?;
     let scheme = plan::scheme(&target, options)?;
     let (catalogue, hide_among) = (client.catalogue_at(&block, store).await?, options.hide_among);
-    blocking(move || plan::all(target, scheme, &catalogue, fid, hide_among)).await
+    let mut plans =
+        blocking(move || plan::all(target, scheme, &catalogue, fid, hide_among)).await?;
+    plans.sort_by_cached_key(|plan| Spools::exist(&client.home, plan));
+    Ok(plans)
 }

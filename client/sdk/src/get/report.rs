@@ -1,8 +1,8 @@
 //! What a retrieval cost, what it showed, and who failed it.
 
 use super::Mode;
-use pir_dsn_chain::{Account, Member};
-use pir_dsn_types::{Fid, StoreId, Version};
+use pir_dsn_chain::{Account, Amount, Member};
+use pir_dsn_types::{Fid, PeerKey, StoreId, Version};
 use std::fmt;
 
 /// The account of a retrieval that succeeded.
@@ -27,10 +27,50 @@ pub struct Report {
     pub sent_bytes: u64,
     /// Bytes of answers received from miners, in all tries.
     pub received_bytes: u64,
+    /// Bytes of answers that an interrupted retrieval had left, and that were not fetched again.
+    pub resumed_bytes: u64,
+    /// What the tokens that it spent are worth.
+    pub cost: Amount,
+    /// What it paid for a new stock of tokens, which those came from.
+    pub bought: Amount,
+    /// What each miner that was sent a query saw, beside store, version, scheme and cover.
+    pub seen: Vec<Seen>,
     /// The miners that failed.
     pub faulty: Vec<Fault>,
     /// Whether an answer was wrong, at a collusion bound too high to prove whose.
     pub unattributed_fault: bool,
+}
+
+/// One miner's view of a retrieval.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Seen {
+    /// Its account.
+    pub miner: Account,
+    /// Its peer key. The client's own was new, and is not used again.
+    pub peer: PeerKey,
+    /// The length of its query.
+    pub query_bytes: u64,
+    /// Up to 32 of the query's first bytes, which look random like the rest.
+    pub query_start: Vec<u8>,
+    /// How much of its answer was read.
+    pub answer_bytes: u64,
+    /// How many tokens came with the query.
+    pub tokens: usize,
+}
+
+impl Seen {
+    pub(super) fn new(miner: &Member, query: &[u8], answer_bytes: u64, tokens: usize) -> Self {
+        let (query_bytes, query_start) = (query.len() as u64, query[..query.len().min(32)].into());
+        Self {
+            miner: miner.account,
+            peer: miner.peer,
+            query_bytes,
+            query_start,
+            answer_bytes,
+            tokens,
+        }
+    }
 }
 
 /// A miner that failed a retrieval.
@@ -66,8 +106,10 @@ impl fmt::Display for Fault {
 /// What adds up over the tries of one retrieval.
 #[derive(Default)]
 pub(super) struct Tally {
-    pub(super) sent: u64,
-    pub(super) received: u64,
+    pub(super) seen: Vec<Seen>,
+    pub(super) resumed: u64,
+    pub(super) cost: Amount,
+    pub(super) bought: Amount,
     pub(super) faulty: Vec<Fault>,
     pub(super) unattributed: bool,
 }

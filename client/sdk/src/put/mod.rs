@@ -18,7 +18,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
-use tokio::sync::Semaphore;
+use tokio::sync::{OnceCell, Semaphore};
 
 /// Groups under way: one being requested, and the others being sent or confirmed.
 const GROUPS_AT_ONCE: usize = 4;
@@ -76,6 +76,7 @@ pub struct Upload {
     files: Arc<[Opened]>,
     targets: Vec<Target>,
     endpoint: Endpoint,
+    checked: OnceCell<()>,
 }
 
 impl Client {
@@ -125,7 +126,9 @@ impl Client {
             targets = vec![self.choose(targets, &files, &endpoint).await?];
         }
         let (client, key, options) = (self.clone(), key.clone(), options.clone());
-        let upload = Upload { client, key, options, term, period, files, targets, endpoint };
+        let checked = OnceCell::new();
+        let upload =
+            Upload { client, key, options, term, period, files, targets, endpoint, checked };
         upload.check_sizes().map(|()| upload)
     }
 }
@@ -174,9 +177,12 @@ impl Upload {
     /// Fails unless the stores are open to the files and answer, the price is within the limit,
     /// and the owner can pay it.
     pub async fn check(&self) -> Result<(), Error> {
-        self.check_bill().await?;
-        let reached = self.targets.iter().map(|target| deliver::check_reach(&self.endpoint, target));
-        try_join_all(Vec::from_iter(reached)).await.map(drop)
+        let check = || async {
+            self.check_bill().await?;
+            let reached = self.targets.iter().map(|to| deliver::check_reach(&self.endpoint, to));
+            try_join_all(Vec::from_iter(reached)).await.map(drop)
+        };
+        self.checked.get_or_try_init(check).await.copied()
     }
 
     /// The files of each transaction, with the part of [`BYTES_AT_ONCE`] that they take.
@@ -186,7 +192,9 @@ impl Upload {
         for (at, file) in self.files.iter().enumerate() {
             let size = file.size.min(BYTES_AT_ONCE.into()) as u32;
             match groups.last_mut() {
-                Some((files, bytes)) if files.len() < most && *bytes + size <= BYTES_AT_ONCE / 2 => {
+                Some((files, bytes))
+                    if files.len() < most && *bytes + size <= BYTES_AT_ONCE / 2 =>
+                {
                     (files.end, *bytes) = (at + 1, *bytes + size);
                 }
                 _ => groups.push((at..at + 1, size)),

@@ -1,0 +1,28 @@
+//! A folder as one file, so that fetching it says nothing about its parts.
+//!
+//! It is a GNU tar archive of folders, files and symbolic links, in the order of their names and
+//! all under the folder's own name. It keeps whether a file is executable, and no owner or time,
+//! so the same folder always gives the same bytes. The first entry is the folder itself, with
+//! [`MARK`] as its user name, which sets it apart from an archive that a user stored as a file.
+
+mod pack;
+mod unpack;
+
+pub(crate) use pack::{pack, packed_len};
+pub(crate) use unpack::{merge, unpack};
+
+use std::io::Read;
+
+const MARK: &str = "pir-dsn folder 1";
+
+/// The name of the folder that `content` is, if it is one.
+pub(crate) fn name(content: impl Read) -> Option<Vec<u8>> {
+    // Room for the longest name, in an entry of its own.
+    let mut archive = tar::Archive::new(content.take(4 * 512));
+    let root = archive.entries().ok()?.next()?.ok()?;
+    let is_marked = root.header().username_bytes() == Some(MARK.as_bytes());
+    is_marked.then(|| root.path_bytes().iter().copied().take_while(|&byte| byte != b'/').collect())
+}
+
+#[cfg(test)]
+mod tests;
