@@ -11,7 +11,7 @@ fn mistakes_get_a_clear_error_and_change_nothing() {
     let (alice, bob) = (network.alice(), network.user("bob", "//Bob"));
     let file = alice.put("good", &[100_000], &["--public"]).remove(0);
     let secret = alice.put("secret", &[10], &[]).remove(0);
-    let (link, before) = (file["link"].as_str().unwrap(), alice.json(&["stores"]));
+    let (link, before) = (file["link"].as_str().unwrap(), alice.json(&["verify", "--store", "1"]));
 
     alice.write("small", b"fits");
     alice.write("large", &noise("large", 100_001));
@@ -19,7 +19,6 @@ fn mistakes_get_a_clear_error_and_change_nothing() {
     alice.run(&["put", "--public", "small", "large"]).fails(1, "over the limit of 100000");
     alice.pipe(&["put", "--public", "-"], &noise("pipe", 100_001)).fails(1, "over the limit");
     alice.run(&["put", "small", "--store", "9"]).fails(1, "no store 9");
-    network.user("poor", "//Nobody").pipe(&["put", "-"], b"x").fails(1, "no funds");
 
     let unknown = format!("pirdsn://1/{}", "0".repeat(64));
     let wrong_key = format!("pirdsn://1/{}#{}", secret["fid"].as_str().unwrap(), "0".repeat(64));
@@ -33,7 +32,7 @@ fn mistakes_get_a_clear_error_and_change_nothing() {
     alice.run(&["dev"]).fails(1, "already running");
 
     assert_eq!(bob.files.read_dir().unwrap().count(), 0);
-    assert_eq!(alice.json(&["stores"]), before);
+    assert_eq!(alice.json(&["verify", "--store", "1"]), before);
     bob.get(&file, &[]);
 
     let miner = network.miners(1).remove(0);

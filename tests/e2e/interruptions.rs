@@ -67,3 +67,35 @@ fn a_miner_that_crashed_has_everything_and_answers_what_came_meanwhile() {
         alice.get(&files[2], &[]);
     });
 }
+
+#[test]
+fn a_transfer_that_broke_off_goes_on_from_a_place_that_is_the_same_for_every_file() {
+    let network = Network::with_one_miner();
+    let (alice, miner) = (network.alice(), network.miners(1).remove(0));
+    let tap = MinerTap::install(&network, &miner);
+    let tiny = alice.put("tiny", &[10], &[]).remove(0);
+
+    tap.meddle(Meddling::CutRequestAfter(4_000_000));
+    alice.write("large-0", &noise("large-0", 5_000_000));
+    alice.run(&["put", "large-0"]).fails(1, "run this again");
+    tap.meddle(Meddling::Nothing);
+    tap.take();
+    let large = alice.put("large", &[5_000_000], &[]).remove(0);
+    let sent_again: usize = tap.take().iter().map(|seen| seen.received.len()).sum();
+    assert!((1_000_000..1_500_000).contains(&sent_again), "{sent_again}");
+
+    let resumed = [tiny, large].map(|file| {
+        tap.meddle(Meddling::CutAfter(3_000_000));
+        alice.try_get(&file, &[]).fails(4, "silent");
+        tap.meddle(Meddling::Nothing);
+        let run = alice.try_get(&file, &[]);
+        assert_eq!(run.stderr().contains("--hide-among"), file["length"] == 10);
+        let report = run.lines().remove(0);
+        let [first, second] = &tap.take()[..] else { panic!("there were two tries") };
+        assert!(first.request().1 == second.request().1 && first.peer != second.peer);
+        assert!(report["resumed_bytes"].as_u64() > Some(2_700_000));
+        (second.request().0, second.answered.len())
+    });
+    assert_eq!(resumed[0], resumed[1]);
+    assert_eq!(alice.home.join("partial").read_dir().unwrap().count(), 0);
+}

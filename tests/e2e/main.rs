@@ -4,6 +4,7 @@
 mod bad_input;
 mod daily_use;
 mod deployment;
+mod files;
 mod harness;
 mod interruptions;
 mod light_client;

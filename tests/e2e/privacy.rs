@@ -1,7 +1,6 @@
 //! What miners and nodes receive when files of very different sizes are fetched.
 
 use crate::harness::{MinerTap, Network, NodeTap};
-use codec::DecodeAll;
 use pir_dsn_types::PeerKey;
 use pir_dsn_wire::Request;
 use serde_json::Value;
@@ -54,19 +53,21 @@ struct Observed {
     state_reads: BTreeSet<Vec<u8>>,
 }
 
-/// Fetches `file` from a new home.
+/// Fetches `file` by name, from a home that knows its owner's names and has no catalogue yet.
 fn observe(network: &Network, miner: &MinerTap, file: &Value, mode: &str) -> Observed {
     let node = NodeTap::install(network);
-    let user = network.user_of(&node.spec, &format!("reader-{}", rand::random::<u64>()), "//Bob");
-    let report = user.get(file, &["--mode", mode]);
+    let home = format!("reader-{}", rand::random::<u64>());
+    network.user(&home, "//Alice").json(&["ls"]);
+    let mut by_name = file.clone();
+    by_name["link"] = file["path"].clone();
+    let report = network.user_of(&node.spec, &home, "//Alice").get(&by_name, &["--mode", mode]);
     assert_eq!((&report["hidden_among"], &report["faulty"][0]), (&26.into(), &Value::Null));
 
     let [seen] = &miner.take()[..] else { panic!("a retrieval is one exchange") };
-    let (len, rest) = seen.received.split_first_chunk().unwrap();
-    let (mut request, query) = rest.split_at(u32::from_le_bytes(*len) as usize);
+    let (request, query) = seen.request();
 
     let fid = hex::decode(file["fid"].as_str().unwrap()).unwrap();
-    let account = pir_dsn_chain::Key::parse("//Bob").unwrap().account().0;
+    let account = pir_dsn_chain::Key::parse("//Alice").unwrap().account().0;
     let mut state_reads = BTreeSet::new();
     for (protocol, bytes) in node.streams() {
         assert!(!bytes.windows(32).any(|window| window == fid || window == account));
@@ -80,12 +81,11 @@ fn observe(network: &Network, miner: &MinerTap, file: &Value, mode: &str) -> Obs
         }
     }
     state_reads.retain(|read| START_UP.iter().all(|known| known.as_bytes() != read));
-    let request = Request::decode_all(&mut request).unwrap();
     Observed {
         peer: seen.peer,
         request,
         query: query.into(),
-        answer_len: seen.answered,
+        answer_len: seen.answered.len(),
         state_reads,
     }
 }

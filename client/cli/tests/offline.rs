@@ -9,7 +9,13 @@ const BOB: &str = "5FHneW46xGXgs5mUiveU4sbTyGBzmstUspZC92UhjJM694ty";
 
 /// The exit code, and all that was printed.
 fn run(dir: &TempDir, args: &[&str]) -> (i32, String) {
+    run_with(dir, args, None)
+}
+
+fn run_with(dir: &TempDir, args: &[&str], password: Option<&str>) -> (i32, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pir-dsn"));
+    command.env_remove("PIR_DSN_PASSWORD").envs(password.map(|it| ("PIR_DSN_PASSWORD", it)));
+    command.env("PIR_DSN_LOG", "trace");
     command.current_dir(dir).env_remove("PIR_DSN_KEY").args(["--home", "home"]).args(args);
     let output = command.output().unwrap();
     (
@@ -33,7 +39,12 @@ fn bad_input_has_its_exit_code_and_says_why() {
         (&["get", &link, "-o", "taken"], 1, "--force"),
         (&["get", &link, "-o", "no/such/folder"], 1, "cannot write in"),
         (&["put", "absent"], 3, "no file \"absent\""),
-        (&["put", "."], 1, "is a directory"),
+        (&["put", "taken", "--name", "a/b"], 2, "no slash"),
+        (&["put", "taken", ".", "--name", "a"], 2, "single path"),
+        (&["put", "taken", "--max-price", "1,5"], 2, "write an amount"),
+        (&["renew", "taken"], 2, "--keep"),
+        (&["completions", "bash"], 0, "--hide-among"),
+        (&["put", "--help"], 0, "Examples:"),
         (&["put", "-", "-"], 2, "only once"),
         (&["put", "taken", "--keep", "soon"], 2, "--keep"),
         (&["put", "taken"], 1, "pir-dsn key new"),
@@ -62,7 +73,11 @@ fn a_key_file_works_however_it_was_saved() {
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
     ] {
-        std::fs::write(dir.path().join("key.txt"), bytes).unwrap();
+        let path = dir.path().join("key.txt");
+        std::fs::write(&path, bytes).unwrap();
+        std::fs::set_permissions(&path, PermissionsExt::from_mode(0o644)).unwrap();
+        assert!(run(&dir, &["key", "show", "--key", "key.txt"]).1.contains("others can read"));
+        std::fs::set_permissions(&path, PermissionsExt::from_mode(0o600)).unwrap();
         assert_eq!(run(&dir, &["key", "show", "--key", "key.txt"]), (0, format!("{BOB}\n")));
     }
 }
@@ -85,4 +100,27 @@ fn a_new_key_is_private_and_never_replaced() {
     let (code, said) = run(&dir, &["key", "new"]);
     assert!(code == 1 && said.contains("already holds a key"), "{said}");
     assert_eq!(run(&dir, &["key", "show"]), account);
+}
+
+#[test]
+fn a_key_with_a_password_opens_only_with_it() {
+    let dir = TempDir::new().unwrap();
+    assert_eq!(run_with(&dir, &["key", "new", "--password"], Some("")).0, 2);
+    assert_eq!(run_with(&dir, &["key", "new", "--password"], Some("sesame")).0, 0);
+    let show = ["key", "show", "--phrase"];
+    assert!(run(&dir, &show).1.contains("has a password"));
+    assert!(run_with(&dir, &show, Some("Sesame")).1.contains("does not open"));
+
+    let (_, phrase) = run_with(&dir, &show, Some("sesame"));
+    assert_eq!(run(&dir, &["key", "show", "--key", &phrase]), run(&dir, &["key", "show"]));
+    let path = dir.path().join("home/key");
+    let text = std::fs::read_to_string(&path).unwrap();
+    assert!(!text.contains(&phrase[..12]) && !text.contains(&hex(&phrase[..12])));
+
+    std::fs::write(&path, text.replace("key 1", "key 2")).unwrap();
+    assert!(run(&dir, &["key", "show"]).1.contains("format 2"));
+}
+
+fn hex(text: &str) -> String {
+    text.bytes().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -2,9 +2,10 @@
 //! clear all that the miner receives, and it can make the miner misbehave.
 
 use super::{Miner, Network, RUNTIME};
+use codec::DecodeAll;
 use pir_dsn_chain::Call;
 use pir_dsn_types::PeerKey;
-use pir_dsn_wire::{Channel, Endpoint, Identity};
+use pir_dsn_wire::{Channel, Endpoint, Identity, Request};
 use std::collections::HashMap;
 use std::io;
 use std::sync::{Arc, Mutex};
@@ -21,6 +22,8 @@ pub enum Meddling {
     Hold,
     /// Hangs up after passing on so many of the miner's bytes.
     CutAfter(usize),
+    /// Hangs up after passing on so many of the client's bytes.
+    CutRequestAfter(usize),
     /// Passes on 16 KiB of the miner's bytes a second.
     Trickle,
 }
@@ -30,7 +33,16 @@ pub enum Meddling {
 pub struct Seen {
     pub peer: PeerKey,
     pub received: Vec<u8>,
-    pub answered: usize,
+    pub answered: Vec<u8>,
+}
+
+impl Seen {
+    /// The first message, and what followed it.
+    pub fn request(&self) -> (Request, &[u8]) {
+        let (len, rest) = self.received.split_first_chunk().unwrap();
+        let (mut request, rest) = rest.split_at(u32::from_le_bytes(*len) as usize);
+        (Request::decode_all(&mut request).unwrap(), rest)
+    }
 }
 
 struct Relay {
@@ -83,7 +95,7 @@ impl MinerTap {
 
 impl Relay {
     async fn pass(self: Arc<Self>, peer: PeerKey, outer: Channel) -> io::Result<()> {
-        let seen = Arc::new(Mutex::new(Seen { peer, received: Vec::new(), answered: 0 }));
+        let seen = Arc::new(Mutex::new(Seen { peer, received: Vec::new(), answered: Vec::new() }));
         let (identity, meddling) = match self.fellows.get(&peer) {
             Some(fellow) => (fellow.clone(), Meddling::Nothing),
             None => {
@@ -100,11 +112,15 @@ impl Relay {
         let inner = endpoint.open(&self.miner.0, &self.miner.1).await.map_err(io::Error::other)?;
         let (from_client, to_client) = tokio::io::split(outer.into_stream().compat());
         let (from_miner, to_miner) = tokio::io::split(inner.into_stream().compat());
-        let up = pump(from_client, to_miner, Meddling::Nothing, |bytes| {
+        let upward = match meddling {
+            Meddling::CutRequestAfter(limit) => Meddling::CutAfter(limit),
+            _ => Meddling::Nothing,
+        };
+        let up = pump(from_client, to_miner, upward, |bytes| {
             seen.lock().unwrap().received.extend(bytes);
         });
         let down = pump(from_miner, to_client, meddling, |bytes| {
-            seen.lock().unwrap().answered += bytes.len();
+            seen.lock().unwrap().answered.extend(bytes);
         });
         tokio::try_join!(up, down).map(drop)
     }

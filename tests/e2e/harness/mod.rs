@@ -5,7 +5,7 @@ mod network;
 mod node_tap;
 mod user;
 
-pub use miner_tap::{Meddling, MinerTap};
+pub use miner_tap::{Meddling, MinerTap, Seen};
 pub use network::{Miner, Network, Process, binary};
 pub use node_tap::NodeTap;
 pub use user::{Run, User};

@@ -15,7 +15,9 @@ pub fn binary(name: &str) -> Command {
     let path = std::env::current_exe().unwrap().parent().unwrap().with_file_name(name);
     assert!(path.exists(), "{path:?} is not built; run scripts/test");
     let mut command = Command::new(path);
-    for variable in ["PIR_DSN_HOME", "PIR_DSN_KEY", "PIR_DSN_RPC", "PIR_DSN_MINER_KEY"] {
+    for variable in
+        ["PIR_DSN_HOME", "PIR_DSN_KEY", "PIR_DSN_PASSWORD", "PIR_DSN_RPC", "PIR_DSN_MINER_KEY"]
+    {
         command.env_remove(variable);
     }
     command
@@ -112,6 +114,12 @@ impl Network {
     /// Someone with `key` and a home of their own, called `name`.
     pub fn user(&self, name: &str, key: &str) -> User {
         self.user_of(&self.spec(), name, key)
+    }
+
+    /// Someone with a new home, called `name`, who has only the chain spec.
+    pub fn keyless_user(&self, name: &str) -> User {
+        let flags = ["--chain", self.spec().to_str().unwrap()].map(String::from);
+        User::new(self.path(name), self.path(&format!("{name}'s files")), flags.into())
     }
 
     pub fn user_of(&self, spec: &Path, name: &str, key: &str) -> User {
