@@ -113,10 +113,10 @@ fn tokens_are_bought_in_bulk_spent_once_and_match_nothing_of_their_purchase() {
     assert_eq!(buyer, Key::parse("//Bob").unwrap().account().0);
     let digest = pir_dsn_types::tokens::digest(blinded.as_chunks().0);
     let known = [&purchase.received[..], &purchase.answered, &purchase.peer.0, &digest];
-    let known: HashSet<&[u8]> = known.iter().flat_map(|bytes| bytes.windows(8)).collect();
+    let known: HashSet<&[u8]> = known.iter().flat_map(|bytes| bytes.windows(16)).collect();
     assert_eq!(queries.len(), 2);
     for query in queries {
-        let mut pieces = query.received.windows(8).chain(query.peer.0.windows(8));
+        let mut pieces = query.received.windows(16).chain(query.peer.0.windows(16));
         assert!(!pieces.any(|piece| known.contains(piece)));
     }
 

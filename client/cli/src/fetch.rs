@@ -14,7 +14,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 /// A fetch is worth a hint if it takes so many bytes, and so many times the file's size.
-const COSTLY: (u64, u64) = (8 << 20, 16);
+const COSTLY: (u64, u64) = (4 << 20, 16);
 
 #[derive(clap::Args)]
 pub struct GetArgs {
