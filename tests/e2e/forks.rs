@@ -1,0 +1,1 @@
+//! Forks of the chain.

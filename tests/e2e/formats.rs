@@ -1,0 +1,1 @@
+//! Stored formats, as the first release wrote them.

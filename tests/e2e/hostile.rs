@@ -1,0 +1,1 @@
+//! Miners and clients that mean harm.
