@@ -83,10 +83,13 @@ struct Band {
     largest: u64,
 }
 
+/// A total for every file would double the memory of a [`Census`].
+const STRIDE: usize = 64;
+
 /// A catalogue's sizes in rising order.
 struct Census {
     sorted: Vec<u64>,
-    /// `totals[n]` is the size of the `n` smallest files together.
+    /// `totals[n]` is the size of the `n * STRIDE` smallest files together.
     totals: Vec<u64>,
     widest: u64,
 }
@@ -95,16 +98,20 @@ impl Census {
     fn new(sizes: &[u64]) -> Self {
         let mut sorted = sizes.to_vec();
         sorted.sort_unstable();
-        let mut totals = Vec::with_capacity(sorted.len() + 1);
-        totals.push(0u64);
-        for (smaller, &size) in sorted.iter().enumerate() {
-            totals.push(totals[smaller].saturating_add(size));
+        let mut totals = vec![0];
+        for (n, stride) in sorted.chunks_exact(STRIDE).enumerate() {
+            totals.push(add_up(totals[n], stride));
         }
         Self { sorted, totals, widest: widest_cover(sizes) }
     }
 
     fn files_up_to(&self, size: u64) -> usize {
         self.sorted.partition_point(|&other| other <= size)
+    }
+
+    /// The size of so many of the smallest files together.
+    fn total(&self, files: usize) -> u64 {
+        add_up(self.totals[files / STRIDE], &self.sorted[files - files % STRIDE..files])
     }
 
     /// Cuts the files into bands of at least `least`, smallest first. There is always one.
@@ -146,7 +153,7 @@ impl Census {
     /// Estimates the bytes sent both ways, or gives `None` if the rows might be too many.
     fn traffic(&self, cover: u64, scheme: Scheme) -> Option<u64> {
         let files = self.files_up_to(cover);
-        let full_rows = self.totals[files].div_ceil(cover).max(1);
+        let full_rows = self.total(files).div_ceil(cover).max(1);
         match scheme {
             Scheme::Single => {
                 // Any two rows together hold more than one cover, or they would have been one row.
@@ -156,4 +163,8 @@ impl Census {
             Scheme::Multi(subnet) => Some(subnet.traffic(full_rows, cover)),
         }
     }
+}
+
+fn add_up(start: u64, sizes: &[u64]) -> u64 {
+    sizes.iter().copied().fold(start, u64::saturating_add)
 }

@@ -1,6 +1,7 @@
 //! The packing of whole files into rows of one width.
 
-use std::{cmp::Reverse, collections::BTreeSet};
+use std::ops::{AddAssign, Range};
+use std::{cmp::Reverse, collections::BTreeSet, iter};
 
 use crate::{Cover, LayoutError, cover::widest_cover};
 
@@ -24,35 +25,19 @@ pub struct Extent {
     pub size: u64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Slot {
-    row: u32,
-    file: u32,
-    offset: u64,
-    size: u64,
-}
-
-impl Slot {
-    fn extent(&self) -> Extent {
-        Extent { file: self.file as usize, offset: self.offset, size: self.size }
-    }
-}
-
-/// Marks a file that is larger than the cover.
-const LEFT_OUT: u32 = u32::MAX;
-
 /// The rows that client and miner both compute from a catalogue and a cover.
 ///
 /// The files of a row lie back to back from offset 0, and zeros pad the rest. A layout takes
-/// 28 bytes a file.
+/// 12 bytes a file, and no more while it is made.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     cover: Cover,
-    /// Ordered by row, then by offset.
-    slots: Vec<Slot>,
-    /// Where each row starts in `slots`, and where the last one ends.
+    /// One slot for each file, ordered by row, then by offset.
+    files: Vec<u32>,
+    /// For each slot, the offset just past its file.
+    ends: Vec<u64>,
+    /// Each row's first slot, and then the number of slots.
     row_starts: Vec<u32>,
-    slot_of_file: Vec<u32>,
 }
 
 impl Layout {
@@ -66,27 +51,27 @@ impl Layout {
         if !(1..=widest).contains(&cover.0) {
             return Err(LayoutError::BadCover { cover: cover.0, widest });
         }
-        let mut slots = Vec::with_capacity(sizes.iter().filter(|&&size| size <= cover.0).count());
-        slots.extend(
-            (0..count)
-                .map(|file| Slot { row: 0, file, offset: 0, size: sizes[file as usize] })
-                .filter(|slot| slot.size <= cover.0),
-        );
-        if slots.is_empty() {
+        let size = |file: &u32| sizes[*file as usize];
+        let mut by_size = Vec::from_iter(0..count);
+        by_size.retain(|file| size(file) <= cover.0);
+        if by_size.is_empty() {
             return Err(LayoutError::NoFiles { cover: cover.0 });
         }
+        by_size.sort_unstable_by_key(|file| (Reverse(size(file)), *file));
 
-        slots.sort_unstable_by_key(|slot| (Reverse(slot.size), slot.file));
-        let rows = best_fit(&mut slots, cover.0);
-        slots.sort_unstable_by_key(|slot| (slot.row, slot.offset, slot.file));
-
-        let row_starts =
-            (0..=rows).map(|row| slots.partition_point(|slot| slot.row < row) as u32).collect();
-        let mut slot_of_file = vec![LEFT_OUT; sizes.len()];
-        for (position, slot) in slots.iter().enumerate() {
-            slot_of_file[slot.file as usize] = position as u32;
+        let (row_of_each, row_lens) = best_fit(by_size.iter().map(size), cover.0);
+        let row_starts = Vec::from_iter(iter::once(0).chain(running_totals(row_lens)));
+        let (mut files, mut next_slots) = (vec![0; by_size.len()], row_starts.clone());
+        for (file, row) in iter::zip(by_size, row_of_each) {
+            files[next_slots[row as usize] as usize] = file;
+            next_slots[row as usize] += 1;
         }
-        Ok(Self { cover, slots, row_starts, slot_of_file })
+
+        let mut ends = Vec::with_capacity(files.len());
+        for &[start, end] in row_starts.array_windows() {
+            ends.extend(running_totals(files[start as usize..end as usize].iter().map(size)));
+        }
+        Ok(Self { cover, files, ends, row_starts })
     }
 
     /// The cover that the layout was made at.
@@ -106,18 +91,27 @@ impl Layout {
 
     /// The number of files in the rows.
     pub fn files(&self) -> usize {
-        self.slots.len()
+        self.files.len()
     }
 
     /// Where the `file`-th file lies, or `None` if there is none or it is larger than the cover.
+    /// It looks at every file, so that its time does not tell which one is meant.
     pub fn place(&self, file: usize) -> Option<Place> {
-        let slot = self.slots.get(*self.slot_of_file.get(file)? as usize)?;
-        Some(Place { row: slot.row as usize, offset: slot.offset })
+        let slots = self.files.iter().enumerate();
+        let slot = slots.fold(
+            None,
+            |found, (slot, &other)| {
+                if other as usize == file { Some(slot) } else { found }
+            },
+        )?;
+        let row = self.row_starts.partition_point(|&start| start as usize <= slot) - 1;
+        Some(Place { row, offset: self.extent(self.slots_of(row).start, slot).offset })
     }
 
     /// The files of a row in order of offset. A row past the last has none.
     pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = Extent> + '_ {
-        self.slots_of(row).iter().map(Slot::extent)
+        let slots = self.slots_of(row);
+        slots.clone().map(move |slot| self.extent(slots.start, slot))
     }
 
     /// The files that have a byte in `start..end` of a row.
@@ -128,31 +122,47 @@ impl Layout {
         end: u64,
     ) -> impl Iterator<Item = Extent> + '_ {
         let slots = self.slots_of(row);
-        let first = slots.partition_point(|slot| slot.offset + slot.size <= start);
+        let passed = self.ends[slots.clone()].partition_point(|&past| past <= start);
         // Empty files are packed last, so the first of them ends the row's bytes.
-        slots[first..]
-            .iter()
-            .take_while(move |slot| slot.offset < end && slot.size > 0)
-            .map(Slot::extent)
+        (slots.start + passed..slots.end)
+            .map(move |slot| self.extent(slots.start, slot))
+            .take_while(move |extent| extent.offset < end && extent.size > 0)
     }
 
-    fn slots_of(&self, row: usize) -> &[Slot] {
+    fn slots_of(&self, row: usize) -> Range<usize> {
         match self.row_starts.get(row..) {
-            Some(&[start, end, ..]) => &self.slots[start as usize..end as usize],
-            _ => &[],
+            Some(&[start, end, ..]) => start as usize..end as usize,
+            _ => 0..0,
         }
+    }
+
+    fn extent(&self, row_start: usize, slot: usize) -> Extent {
+        let offset = if slot == row_start { 0 } else { self.ends[slot - 1] };
+        Extent { file: self.files[slot] as usize, offset, size: self.ends[slot] - offset }
     }
 }
 
-/// Gives each slot, in the order given, its row and offset. Returns the number of rows.
-fn best_fit(slots: &mut [Slot], width: u64) -> u32 {
-    let mut by_room = BTreeSet::<(u64, u32)>::new();
-    for slot in slots {
-        let fullest = by_room.range((slot.size, 0)..).next().copied();
-        let (room, row) = fullest.unwrap_or((width, by_room.len() as u32));
+/// Packs `sizes` in the order given. Returns the row of each, and how many each row has.
+fn best_fit(sizes: impl Iterator<Item = u64>, width: u64) -> (Vec<u32>, Vec<u32>) {
+    let (mut by_room, mut row_lens) = (BTreeSet::<(u64, u32)>::new(), Vec::new());
+    let rows = sizes.map(|size| {
+        let (room, row) = by_room.range((size, 0)..).next().copied().unwrap_or_else(|| {
+            row_lens.push(0);
+            (width, by_room.len() as u32)
+        });
         by_room.remove(&(room, row));
-        by_room.insert((room - slot.size, row));
-        (slot.row, slot.offset) = (row, width - room);
-    }
-    by_room.len() as u32
+        by_room.insert((room - size, row));
+        row_lens[row as usize] += 1;
+        row
+    });
+    (rows.collect(), row_lens)
+}
+
+fn running_totals<T: Copy + Default + AddAssign>(
+    terms: impl IntoIterator<Item = T>,
+) -> impl Iterator<Item = T> {
+    terms.into_iter().scan(T::default(), |total, term| {
+        *total += term;
+        Some(*total)
+    })
 }
