@@ -6,6 +6,7 @@ use std::arch::x86_64::*;
 
 use super::{
     BATCH, Kernel, Line, Terms,
+    lanes::Lanes,
     vector::{self, Arithmetic},
 };
 use crate::multi::field;
@@ -41,22 +42,9 @@ fn add_lines(sums: &mut [Line], factors: &[[u8; BATCH]], terms: Terms) {
 struct Avx2;
 
 impl Arithmetic for Avx2 {
-    const WIDTH: usize = 32;
     type Vector = __m256i;
     type Operand = [__m256i; 2];
     type Factor = [__m256i; 2];
-
-    #[inline(always)]
-    fn load(self, bytes: &[u8]) -> __m256i {
-        // SAFETY: `self` shows that the features are there, and the load takes those 32 bytes.
-        unsafe { _mm256_loadu_si256(bytes[..32].as_ptr().cast()) }
-    }
-
-    #[inline(always)]
-    fn store(self, x: __m256i, bytes: &mut [u8]) {
-        // SAFETY: `self` shows that the features are there, and the store fills those 32 bytes.
-        unsafe { _mm256_storeu_si256(bytes[..32].as_mut_ptr().cast(), x) }
-    }
 
     #[inline(always)]
     fn operand(self, x: __m256i) -> [__m256i; 2] {
@@ -71,7 +59,7 @@ impl Arithmetic for Avx2 {
     fn factor(self, factor: u8) -> [__m256i; 2] {
         let [low, high] = PRODUCTS[usize::from(factor)];
         // A shuffle looks up each half of a vector in its own half of the table.
-        [self.load([low; 2].as_flattened()), self.load([high; 2].as_flattened())]
+        [Lanes::load([low; 2].as_flattened()), Lanes::load([high; 2].as_flattened())]
     }
 
     #[inline(always)]

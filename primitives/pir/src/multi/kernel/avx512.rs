@@ -31,22 +31,9 @@ fn add_lines(sums: &mut [Line], factors: &[[u8; BATCH]], terms: Terms) {
 struct Avx512;
 
 impl Arithmetic for Avx512 {
-    const WIDTH: usize = 64;
     type Vector = __m512i;
     type Operand = [__m512i; 2];
     type Factor = [__m512i; 2];
-
-    #[inline(always)]
-    fn load(self, bytes: &[u8]) -> __m512i {
-        // SAFETY: `self` shows that the features are there, and the load takes those 64 bytes.
-        unsafe { _mm512_loadu_si512(bytes[..64].as_ptr().cast()) }
-    }
-
-    #[inline(always)]
-    fn store(self, x: __m512i, bytes: &mut [u8]) {
-        // SAFETY: `self` shows that the features are there, and the store fills those 64 bytes.
-        unsafe { _mm512_storeu_si512(bytes[..64].as_mut_ptr().cast(), x) }
-    }
 
     #[inline(always)]
     fn operand(self, x: __m512i) -> [__m512i; 2] {

@@ -28,22 +28,9 @@ fn add_lines(sums: &mut [Line], factors: &[[u8; BATCH]], terms: Terms) {
 struct Gfni;
 
 impl Arithmetic for Gfni {
-    const WIDTH: usize = 32;
     type Vector = __m256i;
     type Operand = __m256i;
     type Factor = __m256i;
-
-    #[inline(always)]
-    fn load(self, bytes: &[u8]) -> __m256i {
-        // SAFETY: `self` shows that the features are there, and the load takes those 32 bytes.
-        unsafe { _mm256_loadu_si256(bytes[..32].as_ptr().cast()) }
-    }
-
-    #[inline(always)]
-    fn store(self, x: __m256i, bytes: &mut [u8]) {
-        // SAFETY: `self` shows that the features are there, and the store fills those 32 bytes.
-        unsafe { _mm256_storeu_si256(bytes[..32].as_mut_ptr().cast(), x) }
-    }
 
     #[inline(always)]
     fn operand(self, x: __m256i) -> __m256i {

@@ -1,18 +1,15 @@
 //! The loop that the SIMD kernels share. It is inlined where a kernel's instruction set is enabled.
 
-use super::{BATCH, LINE, Line, Terms};
+use super::{BATCH, LINE, Line, Terms, lanes::Lanes};
 
-/// Arithmetic in the field on `WIDTH` bytes.
+/// Arithmetic in the field on all bytes of a vector.
 pub trait Arithmetic: Copy {
-    /// A divisor of [`LINE`].
-    const WIDTH: usize;
-    type Vector: Copy;
+    /// Its size divides [`LINE`].
+    type Vector: Lanes;
     /// A term's bytes, with the work done that does not depend on the factor.
     type Operand: Copy;
     type Factor: Copy;
 
-    fn load(self, bytes: &[u8]) -> Self::Vector;
-    fn store(self, x: Self::Vector, bytes: &mut [u8]);
     fn operand(self, x: Self::Vector) -> Self::Operand;
     fn factor(self, factor: u8) -> Self::Factor;
     fn add_product(self, sum: Self::Vector, x: Self::Operand, factor: Self::Factor)
@@ -52,20 +49,20 @@ fn add_prepared<A: Arithmetic, const HELD: usize>(
     }
     for index in 0..len {
         let sums = &mut sums[index * factors.len()..][..factors.len()];
-        for part in 0..LINE / A::WIDTH {
-            let at = part * A::WIDTH;
+        for part in 0..LINE / size_of::<A::Vector>() {
+            let at = part * size_of::<A::Vector>();
             for group in 0..BATCH / HELD {
                 let first = group * HELD;
-                let mut operands = [a.operand(a.load(&terms[first][index][at..])); HELD];
+                let mut operands = [a.operand(Lanes::load(&terms[first][index][at..])); HELD];
                 for i in 1..HELD {
-                    operands[i] = a.operand(a.load(&terms[first + i][index][at..]));
+                    operands[i] = a.operand(Lanes::load(&terms[first + i][index][at..]));
                 }
                 for (sum, factors) in sums.iter_mut().zip(factors) {
-                    let mut total = a.load(&sum.0[at..]);
+                    let mut total = A::Vector::load(&sum.0[at..]);
                     for i in 0..HELD {
                         total = a.add_product(total, operands[i], factors[first + i]);
                     }
-                    a.store(total, &mut sum.0[at..]);
+                    total.store(&mut sum.0[at..]);
                 }
             }
         }
