@@ -1,7 +1,7 @@
 //! The verifier.
 
 use crate::node::{Domain, is_right_child};
-use crate::{Entry, Error, Hash, Hasher, Index, Node, Proof};
+use crate::{Entry, Error, Hash, Hasher, Index, Node, Proof, Rebuild};
 use alloc::vec::Vec;
 use codec::{Compact, Decode, Encode, MaxEncodedLen};
 use scale_info::TypeInfo;
@@ -93,14 +93,10 @@ impl Accumulator {
     }
 
     /// Whether these roots commit to exactly `leaves`, of which the first has index 1. Vacant
-    /// leaves at the end may be left off. Takes O(n) hashes and O(log n) memory.
+    /// leaves at the end may be left off.
     pub fn commits_to<H: Hasher>(&self, leaves: &[Option<Entry>]) -> bool {
-        let mut rest = leaves;
-        self.roots.iter().enumerate().rev().all(|(height, root)| {
-            let tree;
-            (tree, rest) = split(rest, height);
-            subtree::<H>(tree, height) == *root
-        }) && rest.iter().all(Option::is_none)
+        let mut rebuild = Rebuild::<H>::new(self);
+        rebuild.extend(leaves).is_ok() && rebuild.finish().is_ok()
     }
 
     /// Checks that `entry` is at `index`, where `path` holds its siblings. Returns where the file
@@ -174,22 +170,6 @@ fn check_vacant<H: Hasher>(root: &Node, position: u32, path: &[Node]) -> Result<
         Err(Error::IndexInUse)
     } else {
         Err(Error::BadPath)
-    }
-}
-
-/// Takes the leaves of one subtree of `height` off the front.
-fn split<T>(leaves: &[T], height: usize) -> (&[T], &[T]) {
-    leaves.split_at(leaves.len().min(1 << height))
-}
-
-fn subtree<H: Hasher>(leaves: &[Option<Entry>], height: usize) -> Node {
-    match (leaves.first(), height.checked_sub(1)) {
-        (None, _) => Node::EMPTY,
-        (Some(leaf), None) => Node::leaf::<H>(leaf.as_ref()),
-        (Some(_), Some(below)) => {
-            let (left, right) = split(leaves, below);
-            Node::parent::<H>(&subtree::<H>(left, below), &subtree::<H>(right, below))
-        }
     }
 }
 

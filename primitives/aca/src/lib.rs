@@ -15,6 +15,7 @@
 //! - [`Accumulator`] is the verifier. It holds the roots alone and checks a [`Proof`] with
 //!   O(log n) hashes. It runs in the chain's runtime.
 //! - [`Prover`] holds every node. Its [`Draft`] makes the proofs.
+//! - [`Rebuild`] checks all leaves against the roots, as they stream past.
 //! - [`Hasher`] lets the runtime bring the host's SHA-256; everyone else uses [`Sha256`].
 
 #![cfg_attr(not(feature = "std"), no_std)]
@@ -27,6 +28,7 @@ mod node;
 mod proof;
 #[cfg(feature = "std")]
 mod prover;
+mod rebuild;
 
 pub use accumulator::{Accumulator, MAX_TREES};
 pub use entry::{Entry, Fid, Index};
@@ -34,3 +36,4 @@ pub use node::{Hash, Hasher, Node, Sha256};
 pub use proof::{Error, Proof};
 #[cfg(feature = "std")]
 pub use prover::{Draft, Prover};
+pub use rebuild::{Mismatch, Rebuild};

@@ -2,7 +2,7 @@
 
 use crate::{Store, file};
 use codec::Encode;
-use pir_dsn_aca::{Accumulator, Entry, Index, Node, Prover, Sha256};
+use pir_dsn_aca::{Accumulator, Entry, Index, Mismatch, Node, Prover, Rebuild, Sha256};
 use rand::{Rng, SeedableRng, seq::IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 
@@ -81,6 +81,22 @@ fn roots_commit_to_no_other_catalogue() {
         assert!(!chain.commits_to::<Sha256>(&leaves));
     }
     assert!(!Accumulator::default().commits_to::<Sha256>(&honest));
+}
+
+#[test]
+fn a_rebuild_names_the_tree_of_a_wrong_leaf() {
+    let chain = Store::with(13, &[]).chain;
+    let trees = [(1, 8), (9, 12), (13, 14), (15, 15), (16, 16)];
+    for (first, last) in trees {
+        for wrong in first..=last {
+            let mut leaves = entries(&Vec::from_iter((1..=13).map(Some)));
+            leaves.resize(leaves.len().max(wrong as usize), None);
+            leaves[wrong as usize - 1] = Some(file(99));
+            let mut rebuild = Rebuild::<Sha256>::new(&chain);
+            let verdict = rebuild.extend(&leaves).and_then(|()| rebuild.finish());
+            assert_eq!(verdict, Err(Mismatch { first: Index(first), last: Index(last) }));
+        }
+    }
 }
 
 #[test]
