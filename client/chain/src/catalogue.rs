@@ -1,18 +1,71 @@
-//! A local copy of a store's whole catalogue.
+//! Reading a store's whole catalogue.
 
 use crate::{Block, Error};
-use codec::{Decode, Encode};
+use codec::{Compact, Decode, Input};
+use futures::{Stream, StreamExt, TryStreamExt, stream};
 use pir_dsn_aca::Sha256;
 use pir_dsn_types::catalogue::{PAGE_LEN, SHEET_LEN, Summary};
 use pir_dsn_types::{Entry, Index, StoreId, Version};
 use subxt::utils::Static;
 
-type Page = Vec<Option<Entry>>;
+/// Pages in one request. A light client holds several copies of an answer while it checks it.
+const PAGES_AT_ONCE: usize = 32;
 
-/// A store's table of index → (FID, size) at one version.
+/// Requests for pages that are under way together.
+const AHEAD: usize = 3;
+
+impl Block {
+    /// For each page of the catalogue that has `summary`, the version that last changed it.
+    pub async fn stamps(&self, store: StoreId, summary: &Summary) -> Result<Vec<Version>, Error> {
+        let count = summary.accumulator.capacity().div_ceil(PAGE_LEN * SHEET_LEN);
+        let keys = (0..count).map(|number| (Static(store), number)).collect();
+        let sheets = self.get_many::<AtMost<Version, SHEET_LEN>>(("AcaVerify", "Sheets"), keys);
+        let mut stamps = Vec::new();
+        // Indexes are given out from the lowest up, so the first missing stamp is the end.
+        for AtMost(sheet) in sheets.await?.into_iter().map_while(|sheet| sheet) {
+            stamps.extend(&sheet);
+            if sheet.len() < SHEET_LEN as usize {
+                break;
+            }
+        }
+        Ok(stamps)
+    }
+
+    /// These pages of a catalogue in their order, each without the vacant leaves at its end. Only a
+    /// few are in memory at a time.
+    pub fn pages(
+        &self,
+        store: StoreId,
+        numbers: impl IntoIterator<Item = u32>,
+    ) -> impl Stream<Item = Result<Vec<Option<Entry>>, Error>> {
+        stream::iter(numbers)
+            .map(move |number| (Static(store), number))
+            .chunks(PAGES_AT_ONCE)
+            .map(|keys| self.get_many::<AtMost<_, PAGE_LEN>>(("AcaVerify", "Pages"), keys))
+            .buffered(AHEAD)
+            .map_ok(|pages| {
+                stream::iter(pages).map(|page| Ok(page.map_or_else(Vec::new, |page| page.0)))
+            })
+            .try_flatten()
+    }
+}
+
+/// A list that does not decode if it has more than `N` items.
+struct AtMost<T, const N: u32>(Vec<T>);
+
+impl<T: Decode, const N: u32> Decode for AtMost<T, N> {
+    fn decode<I: Input>(input: &mut I) -> Result<Self, codec::Error> {
+        match Compact::<u32>::decode(input)?.0 {
+            len if len <= N => codec::decode_vec_with_len(input, len as usize).map(Self),
+            _ => Err("a list is too long".into()),
+        }
+    }
+}
+
+/// A store's table of index → (FID, size) at one version, in memory.
 ///
 /// What it asks of a node depends on the store and on the age of the copy, never on a file.
-#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Catalogue {
     store: StoreId,
     summary: Summary,
@@ -60,33 +113,19 @@ impl Catalogue {
         if summary == self.summary {
             return Ok(Vec::new());
         }
-        let stamps = self.read_stamps(block, &summary).await?;
+        let stamps = block.stamps(self.store, &summary).await?;
         let stale: Vec<u32> = (0..stamps.len().max(self.stamps.len()))
             .filter(|&page| stamps.get(page) != self.stamps.get(page))
             .map(|page| page as u32)
             .collect();
-        let pages = block.get_many::<Page>(("AcaVerify", "Pages"), self.keys(&stale)).await?;
+        let pages: Vec<_> = block.pages(self.store, stale.clone()).try_collect().await?;
 
         let mut changes = Vec::new();
         for (number, page) in stale.into_iter().zip(pages) {
-            self.replace_page(number, &page.unwrap_or_default(), &mut changes);
+            self.replace_page(number, &page, &mut changes);
         }
         (self.summary, self.stamps) = (summary, stamps);
         Ok(changes)
-    }
-
-    async fn read_stamps(&self, block: &Block, summary: &Summary) -> Result<Vec<Version>, Error> {
-        let sheets = summary.accumulator.capacity().div_ceil(PAGE_LEN * SHEET_LEN);
-        let keys = self.keys(&Vec::from_iter(0..sheets));
-        let sheets = block.get_many::<Vec<Version>>(("AcaVerify", "Sheets"), keys).await?;
-        let mut stamps = Vec::new();
-        for (number, sheet) in sheets.into_iter().enumerate() {
-            if let Some(sheet) = sheet {
-                stamps.resize(number * SHEET_LEN as usize, Version::default());
-                stamps.extend(sheet.into_iter().take(SHEET_LEN as usize));
-            }
-        }
-        Ok(stamps)
     }
 
     fn replace_page(
@@ -96,7 +135,7 @@ impl Catalogue {
         changes: &mut Vec<(Index, Option<Entry>)>,
     ) {
         let start = number as usize * PAGE_LEN as usize;
-        let used = start + page.len().min(PAGE_LEN as usize);
+        let used = start + page.len();
         self.leaves.resize(self.leaves.len().max(used), None);
         for (slot, leaf) in self.leaves[start..].iter_mut().take(PAGE_LEN as usize).enumerate() {
             let new = page.get(slot).copied().flatten();
@@ -105,9 +144,5 @@ impl Catalogue {
                 changes.push((Index((start + slot + 1) as u32), new));
             }
         }
-    }
-
-    fn keys(&self, numbers: &[u32]) -> Vec<(Static<StoreId>, u32)> {
-        numbers.iter().map(|&number| (Static(self.store), number)).collect()
     }
 }

@@ -1,13 +1,17 @@
 //! A connection to the chain, and its finalized head.
 
-use crate::light::LightClient;
+mod socket;
+
+use crate::light::{LightClient, Spec};
 use crate::metadata::{METADATA, spec_version};
 use crate::reads::{NODE_TIMEOUT, Reads, ask};
 use crate::{Block, Error};
 use futures::StreamExt;
 use pir_dsn_types::{BlockNumber, ChainId};
 use serde::Deserialize;
-use std::{sync::Arc, time::Duration};
+use socket::Socket;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 use subxt::backend::{Backend, BlockRef, ChainHeadBackend, LegacyBackend};
 use subxt::config::Hasher;
 use subxt::rpcs::{RpcClient, rpc_params};
@@ -19,19 +23,37 @@ use tokio_util::task::AbortOnDropHandle;
 /// How long to look for a first node.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 
+/// After so long without a new finalized block, the connection may have been lost.
+const STALE_AFTER: Duration = Duration::from_secs(10);
+
 const POLL: Duration = Duration::from_millis(25);
+
+const RESUBSCRIBE_PAUSE: Duration = Duration::from_millis(250);
 
 /// A finalized block that the backend keeps readable while this lives.
 pub(crate) type Head = (BlockNumber, BlockRef<H256>);
 
-/// A connection to the chain. Clones share it.
+/// The latest head, and when it came by the wall clock, which goes on while the machine sleeps.
+type Latest = Option<(Head, SystemTime)>;
+
+/// Whom a connection talks to.
+#[derive(Clone)]
+enum Nodes {
+    /// A light client's peers, which it finds through these addresses.
+    Peers { boot_nodes: Arc<[String]> },
+    /// One node, over RPC.
+    Trusted,
+}
+
+/// A connection to the chain, which outlives restarts of its nodes. Clones share it.
 #[derive(Clone)]
 pub struct Chain {
     pub(crate) rpc: RpcClient,
     pub(crate) reads: Reads,
     pub(crate) backend: Arc<dyn Backend<SubstrateConfig>>,
     pub(crate) client: OnlineClient<SubstrateConfig>,
-    head: watch::Receiver<Option<Head>>,
+    nodes: Nodes,
+    head: watch::Receiver<Latest>,
     _tasks: Arc<Vec<AbortOnDropHandle<()>>>,
 }
 
@@ -41,30 +63,28 @@ impl Chain {
     /// It returns once it has caught up with the block that its first node was at, so a reader
     /// sees all that was finalized before the call, and never has cause to ask twice.
     pub async fn light(spec: &str) -> Result<Self, Error> {
-        let rpc = RpcClient::new(LightClient::start(spec)?);
-        let tip = timeout(CONNECT_TIMEOUT, first_tip(&rpc))
-            .await
-            .map_err(|_| Error::Unreachable("no boot node of the chain spec answers".into()))??;
+        let spec = Spec::parse(spec)?;
+        let rpc = RpcClient::new(LightClient::start(&spec)?);
+        let boot_nodes: Arc<[_]> = spec.into_boot_nodes().into();
+        let tip = peers_tip(&rpc, &boot_nodes).await?;
         let (backend, driver) = ChainHeadBackend::builder().build(rpc.clone());
         let driver = AbortOnDropHandle::new(tokio::spawn(driver.for_each(|_| async {})));
-        let chain = Self::over(rpc, Reads::retried(), Arc::new(backend), vec![driver]).await?;
+        let nodes = Nodes::Peers { boot_nodes };
+        let chain = Self::over(rpc, nodes, Arc::new(backend), vec![driver]).await?;
         chain.finalized_from(tip).await?;
         Ok(chain)
     }
 
     /// Connects to the node at the WebSocket `url`, and believes all that it says.
     pub async fn rpc(url: &str) -> Result<Self, Error> {
-        let rpc = timeout(CONNECT_TIMEOUT, RpcClient::from_insecure_url(url))
-            .await
-            .map_err(|_| Error::Unreachable(format!("{url} does not answer")))?
-            .map_err(|error| Error::Unreachable(format!("{url}: {error}")))?;
+        let rpc = RpcClient::new(Socket::open(url).await?);
         let backend = LegacyBackend::builder().storage_page_size(512).build(rpc.clone());
-        Self::over(rpc, Reads::tried_once(), Arc::new(backend), Vec::new()).await
+        Self::over(rpc, Nodes::Trusted, Arc::new(backend), Vec::new()).await
     }
 
     async fn over<B: Backend<SubstrateConfig>>(
         rpc: RpcClient,
-        reads: Reads,
+        nodes: Nodes,
         backend: Arc<B>,
         mut tasks: Vec<AbortOnDropHandle<()>>,
     ) -> Result<Self, Error> {
@@ -74,7 +94,11 @@ impl Chain {
         let client = ask(OnlineClient::from_backend_with_config(config, backend.clone())).await?;
         let (heads, head) = watch::channel(None);
         tasks.push(AbortOnDropHandle::new(tokio::spawn(follow(backend.clone(), heads))));
-        Ok(Self { rpc, reads, backend, client, head, _tasks: Arc::new(tasks) })
+        let reads = match nodes {
+            Nodes::Peers { .. } => Reads::retried(),
+            Nodes::Trusted => Reads::tried_once(),
+        };
+        Ok(Self { rpc, reads, backend, client, nodes, head, _tasks: Arc::new(tasks) })
     }
 
     /// The genesis hash.
@@ -82,9 +106,21 @@ impl Chain {
         self.client.genesis_hash().0
     }
 
-    /// The latest finalized block.
+    /// The latest finalized block. After a silence it first catches up, as a new connection would,
+    /// since nodes and miners let go of old state.
     pub async fn finalized(&self) -> Result<Block, Error> {
-        self.finalized_from(0).await
+        let stale = self.head.borrow().as_ref().and_then(|((number, _), came)| {
+            came.elapsed().is_ok_and(|age| age > STALE_AFTER).then_some(*number)
+        });
+        let tip = match (stale, &self.nodes) {
+            (None, _) => 0,
+            (Some(_), Nodes::Trusted) => self.nodes_finalized_number().await?,
+            // A peer that is gone stays listed for a while, at the block where it left.
+            (Some(number), Nodes::Peers { boot_nodes }) => {
+                peers_tip(&self.rpc, boot_nodes).await?.max(number.saturating_add(1))
+            }
+        };
+        self.finalized_from(tip).await
     }
 
     /// The latest finalized block, once that is block `number` or a later one.
@@ -92,7 +128,7 @@ impl Chain {
         let mut heads = self.head.clone();
         loop {
             let head = heads.borrow_and_update().clone();
-            if let Some(head) = head.filter(|(at, _)| *at >= number) {
+            if let Some((head, _)) = head.filter(|((at, _), _)| *at >= number) {
                 return Ok(Block::new(self.clone(), head));
             }
             timeout(NODE_TIMEOUT, heads.changed())
@@ -108,33 +144,62 @@ impl Chain {
         let hash = hash.ok_or_else(|| Error::Node(format!("it has no block {number}")))?;
         Ok(Block::new(self.clone(), (number, hash)))
     }
+
+    async fn nodes_finalized_number(&self) -> Result<BlockNumber, Error> {
+        let hash = ask(self.backend.latest_finalized_block_ref()).await?.hash();
+        let header = ask(self.backend.block_header(hash)).await?;
+        header.and_then(|it| it.number.try_into().ok()).ok_or(Error::Undecodable("a header"))
+    }
 }
 
 /// The lowest best block among the first peers: the highest could be a lie that we wait for in vain.
-async fn first_tip(rpc: &RpcClient) -> Result<BlockNumber, Error> {
+async fn peers_tip(rpc: &RpcClient, boot_nodes: &[String]) -> Result<BlockNumber, Error> {
     #[derive(Deserialize)]
     #[serde(rename_all = "camelCase")]
     struct Peer {
         best_number: BlockNumber,
     }
-    loop {
-        let peers: Vec<Peer> = ask(rpc.request("system_peers", rpc_params![])).await?;
-        match peers.iter().map(|peer| peer.best_number).min() {
-            Some(tip) => return Ok(tip),
-            None => sleep(POLL).await,
+    let first = async {
+        loop {
+            let peers: Vec<Peer> = ask(rpc.request("system_peers", rpc_params![])).await?;
+            match peers.iter().map(|peer| peer.best_number).min() {
+                Some(tip) => return Ok(tip),
+                None => sleep(POLL).await,
+            }
         }
+    };
+    timeout(CONNECT_TIMEOUT, first).await.map_err(|_| {
+        let (seconds, tried) = (CONNECT_TIMEOUT.as_secs(), boot_nodes.join(", "));
+        Error::Unreachable(format!(
+            "no boot node of the chain spec answers for this chain within {seconds} s ({tried})"
+        ))
+    })?
+}
+
+/// Publishes finalized heads, which never go back.
+async fn follow(backend: Arc<dyn Backend<SubstrateConfig>>, heads: watch::Sender<Latest>) {
+    let hasher = <SubstrateConfig as Config>::Hasher::new(&METADATA);
+    loop {
+        let mut pause = RESUBSCRIBE_PAUSE;
+        // The stream ends with the connection, and when a light client skips ahead.
+        if let Ok(mut headers) = backend.stream_finalized_block_headers(hasher).await {
+            while let Some(Ok((header, hash))) = headers.next().await {
+                let Ok(number) = BlockNumber::try_from(header.number) else { return };
+                heads.send_if_modified(|latest| advance(latest, (number, hash)));
+                pause = POLL;
+            }
+        }
+        sleep(pause).await;
     }
 }
 
-/// Publishes finalized heads until the connection is lost for good.
-async fn follow(backend: Arc<dyn Backend<SubstrateConfig>>, heads: watch::Sender<Option<Head>>) {
-    let hasher = <SubstrateConfig as Config>::Hasher::new(&METADATA);
-    while let Ok(mut headers) = backend.stream_finalized_block_headers(hasher).await {
-        // A light client ends the stream when it skips ahead.
-        while let Some(Ok((header, hash))) = headers.next().await {
-            let Ok(number) = BlockNumber::try_from(header.number) else { return };
-            heads.send_replace(Some((number, hash)));
-        }
-        sleep(POLL).await;
-    }
+fn advance(latest: &mut Latest, head: Head) -> bool {
+    let came = match latest {
+        Some(((number, _), _)) if *number > head.0 => return false,
+        // A new subscription repeats the head, and only its reference keeps the block readable.
+        Some(((number, _), came)) if *number == head.0 => *came,
+        _ => SystemTime::now(),
+    };
+    *latest = Some((head, came));
+    true
 }

@@ -3,6 +3,10 @@
 //! `subxt`'s own light client is not used: it embeds a smoldot that does not check that a
 //! justification's votes are for the block that it finalizes.
 
+mod spec;
+
+pub(crate) use spec::Spec;
+
 use crate::Error;
 use futures::{StreamExt, channel::mpsc};
 use serde::Deserialize;
@@ -55,7 +59,7 @@ struct Notification {
 }
 
 impl LightClient {
-    pub(crate) fn start(spec: &str) -> Result<Self, Error> {
+    pub(crate) fn start(spec: &Spec) -> Result<Self, Error> {
         // Every client gives the same name, so that it sets no user apart.
         let mut smoldot = smoldot_light::Client::new(DefaultPlatform::new(
             "pir-dsn".into(),
@@ -63,13 +67,13 @@ impl LightClient {
         ));
         let added = smoldot
             .add_chain(AddChainConfig {
-                specification: spec,
+                specification: spec.text,
                 json_rpc: AddChainConfigJsonRpc::Enabled {
                     max_pending_requests: NonZero::<u32>::MAX,
                     max_subscriptions: u32::MAX,
                 },
                 potential_relay_chains: std::iter::empty(),
-                database_content: "",
+                database_content: &spec.database,
                 user_data: (),
                 statement_protocol_config: None,
             })

@@ -3,8 +3,9 @@
 use crate::context::Context;
 use crate::output::{counted, printable};
 use bytesize::ByteSize;
-use pir_dsn_sdk::{Amount, StoreId, StoreInfo};
+use pir_dsn_sdk::{Amount, Entry, Index, StoreId, StoreInfo};
 use serde_json::{Value, json};
+use std::io::{BufWriter, Write};
 use std::time::Duration;
 
 pub async fn files(context: &Context) -> anyhow::Result<()> {
@@ -27,11 +28,21 @@ pub async fn files(context: &Context) -> anyhow::Result<()> {
 
 pub async fn catalogue(context: &Context, store: StoreId) -> anyhow::Result<()> {
     let catalogue = context.connect().await?.catalogue(store).await?;
-    let rows = catalogue.files().map(|(index, entry)| {
-        let json = json!({ "index": index.0, "fid": entry.fid.to_string(), "size": entry.size });
-        (json, [index.to_string(), entry.fid.to_string(), ByteSize(entry.size).to_string()])
-    });
-    Ok(context.output.table(["INDEX", "FID", "SIZE"], rows)?)
+    // Not a table, which would hold all rows until it knew their widths.
+    let width = catalogue.summary().accumulator.capacity().to_string().len().max("INDEX".len());
+    let mut out = BufWriter::new(std::io::stdout().lock());
+    if !context.output.json {
+        writeln!(out, "{:width$}  {:64}  SIZE", "INDEX", "FID")?;
+    }
+    for file in catalogue.files() {
+        let (Index(index), Entry { fid, size }) = file?;
+        if context.output.json {
+            writeln!(out, "{}", json!({ "index": index, "fid": fid.to_string(), "size": size }))?;
+        } else {
+            writeln!(out, "{index:<width$}  {fid}  {}", ByteSize(size))?;
+        }
+    }
+    Ok(out.flush()?)
 }
 
 pub async fn stores(context: &Context) -> anyhow::Result<()> {

@@ -59,6 +59,7 @@ mod send;
 mod source;
 mod staging;
 
+pub use catalogues::Catalogue;
 pub use client::Client;
 pub use error::Error;
 pub use get::{Destination, Fault, Fetched, GetOptions, Mode, Reason, Report, Seen};
@@ -67,7 +68,7 @@ pub use key_file::KeyFile;
 pub use link::{Link, LinkError};
 pub use list::{Balance, StoreInfo};
 pub use owned::Owned;
-pub use pir_dsn_chain::{Account, Amount, AmountError, Catalogue, Key, KeyError, Member};
+pub use pir_dsn_chain::{Account, Amount, AmountError, Key, KeyError, Member};
 pub use pir_dsn_types::{Entry, Fid, Index, StoreId, Version};
 pub use progress::{Progress, Stage, Update};
 pub use put::{Priced, PutOptions, Stored, Upload};

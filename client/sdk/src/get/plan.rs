@@ -1,9 +1,9 @@
 //! Working out what to ask of whom.
 
 use super::{GetOptions, Mode};
-use crate::Error;
 use crate::client::Target;
-use pir_dsn_chain::{Catalogue, Member};
+use crate::{Catalogue, Error};
+use pir_dsn_chain::Member;
 use pir_dsn_pir::{HideAmong, Layout, Place, Scheme, choose_cover, multi::Subnet};
 use pir_dsn_types::{Entry, Fid, StoreId, Version};
 use rand::seq::SliceRandom;
@@ -24,8 +24,8 @@ pub(super) struct Wanted {
     pub(super) scheme: Scheme,
     pub(super) layout: Layout,
     pub(super) hidden_among: usize,
-    /// The catalogue's files, as the layout numbers them.
-    pub(super) files: Vec<Entry>,
+    /// The layout numbers its files from 0, in order of index.
+    pub(super) catalogue: Catalogue,
     pub(super) entry: Entry,
     pub(super) place: Place,
 }
@@ -52,14 +52,18 @@ pub(super) fn all(
     fid: Fid,
     hide_among: Option<NonZero<usize>>,
 ) -> Result<Vec<Plan>, Error> {
-    let files: Vec<Entry> = catalogue.files().map(|(_, entry)| entry).collect();
+    let mut sizes = Vec::with_capacity(catalogue.summary().accumulator.files() as usize);
+    let mut found = None;
     // The search runs to the end, so that its time does not tell the miner the index.
-    let is_wanted =
-        |found, (at, file): (usize, &Entry)| if file.fid == fid { Some(at) } else { found };
-    let Some(at) = files.iter().enumerate().fold(None, is_wanted) else { return Ok(Vec::new()) };
+    for file in catalogue.files() {
+        let (_, entry) = file?;
+        if entry.fid == fid {
+            found = Some((sizes.len(), entry));
+        }
+        sizes.push(entry.size);
+    }
+    let Some((at, entry)) = found else { return Ok(Vec::new()) };
 
-    let entry = files[at];
-    let sizes: Vec<u64> = files.iter().map(|file| file.size).collect();
     let hide = hide_among.map(|band| HideAmong { files: band.get(), wanted_size: entry.size });
     let choice = choose_cover(&sizes, scheme, hide);
     let bad = |reason: String| Error::BadOptions { store: target.id, reason };
@@ -71,7 +75,7 @@ pub(super) fn all(
         scheme,
         layout,
         hidden_among: choice.hidden_among,
-        files,
+        catalogue: catalogue.clone(),
         entry,
         place,
     });

@@ -53,7 +53,7 @@ fn is_right(wanted: &Wanted, row: &mut dyn Read) -> io::Result<bool> {
     let mut padding = wanted.layout.width();
     for extent in wanted.layout.row(wanted.place.row) {
         let hash = blake3::Hasher::new().update_reader((&mut *row).take(extent.size))?.finalize();
-        if hash != wanted.files[extent.file].fid.0 {
+        if hash != wanted.catalogue.file(extent.file)?.fid.0 {
             return Ok(false);
         }
         padding -= extent.size;
