@@ -3,9 +3,11 @@
 import json
 import sys
 
-from . import frozen, growth, link, load, memory
+from . import bulk, catalogue, frozen, growth, link, load, memory
 
 EXPERIMENTS = {
+    "bulk": bulk.measure,
+    "catalogue": catalogue.measure,
     "frozen": frozen.measure,
     "growth": growth.measure,
     "link": link.measure,

@@ -6,21 +6,22 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from .network import MODES, Network, network
-from .user import FILE_BYTES, Row
+from .user import FILE_BYTES, SPARSE_HEAD, Row
 
-WORKLOADS = [(300, FILE_BYTES), (3000, FILE_BYTES), (2, 1_000_000_000)]
+# How many files, their size, and how many clients fetch one at once.
+WORKLOADS = [(300, FILE_BYTES, 4), (3000, FILE_BYTES, 4), (2, 1_000_000_000, 1)]
 BYTES_AT_ONCE = 750_000_000
-GETS_AT_ONCE = 4
 
 
 def measure() -> Iterator[Row]:
-    for files, size in WORKLOADS:
+    for files, size, clients in WORKLOADS:
         with network(in_memory=True) as net:
             for store, mode in MODES.items():
-                yield {"mode": mode, "files": files, "size": size} | peaks(net, store, files, size)
+                row = {"mode": mode, "files": files, "size": size}
+                yield row | peaks(net, store, files, size, clients)
 
 
-def peaks(net: Network, store: int, files: int, size: int) -> Row:
+def peaks(net: Network, store: int, files: int, size: int, clients: int) -> Row:
     user, put_peak = net.users[0], 0
     at_once = max(1, BYTES_AT_ONCE // size)
     for done in range(0, files, at_once):
@@ -36,8 +37,8 @@ def peaks(net: Network, store: int, files: int, size: int) -> Row:
             wanted = put.lines[0]
 
     alone = user.get(wanted, store)
-    with ThreadPoolExecutor(GETS_AT_ONCE) as pool:
-        crowd = list(pool.map(partial(user.get, wanted), [store] * GETS_AT_ONCE * (size < 1e8)))
+    with ThreadPoolExecutor(clients) as pool:
+        crowd = list(pool.map(partial(user.get, wanted), [store] * clients))
     return {
         "miner": max(miner.peak_bytes() for miner in net.members(store)),
         "put": put_peak,
@@ -48,5 +49,5 @@ def peaks(net: Network, store: int, files: int, size: int) -> Row:
 def hollow(net: Network, file: Row) -> None:
     """Frees the zeros of a sparse file's copies, so that a store can be larger than the machine."""
     for copy in net.copies(file):
-        os.truncate(copy, 16)
+        os.truncate(copy, SPARSE_HEAD)
         os.truncate(copy, file["size"])

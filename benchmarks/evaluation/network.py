@@ -17,6 +17,8 @@ from .user import Row, User
 SINGLE, SUBNET = 1, 2
 MODES = {SINGLE: "one miner", SUBNET: "subnet"}
 MEMBERS = 4
+# That of a real network. With the short one of `dev`, miners would be proving all the time.
+AUDIT_PERIOD = 3600
 
 
 @dataclass(frozen=True)
@@ -31,15 +33,18 @@ class Miner:
 
 
 class Network:
-    """Store 1 has one miner, and stores 2 and up are subnets. Each subnet has a user."""
+    """Store 1 has one miner, and stores 2 and up are subnets. There is a user for each subnet,
+    and always one."""
 
     def __init__(self, stack: ExitStack, folder: Path, subnets: int) -> None:
         self.stack, self.folder = stack, folder
-        users = [f"//User//{n}" for n in range(subnets)]
+        users = [f"//User//{n}" for n in range(max(1, subnets))]
         teams = [[f"//Subnet//{n}//{seat}" for seat in range(MEMBERS)] for n in range(1, subnets)]
-        write_spec(folder, users + [key for team in teams for key in team])
+        genesis = folder / "genesis.json"
+        genesis.write_text(json.dumps(patch(users + [key for team in teams for key in team])))
 
-        dev = json.loads(self.spawn("pir-dsn", "dev", "--json", "--home", folder)[1])
+        shape = [f"--subnet={MEMBERS if subnets else 0}", f"--genesis={genesis}"]
+        dev = json.loads(self.spawn("pir-dsn", "dev", "--json", "--home", folder, *shape)[1])
         self.rpc: str = dev["rpc"]
         self.validator: int = dev["validators"][0]["pid"]
         self.miners = [Miner(it["store"], it["pid"], Path(it["dir"])) for it in dev["miners"]]
@@ -124,15 +129,12 @@ def network(subnets: int = 1, in_memory: bool = False) -> Iterator[Network]:
         yield Network(stack, folder, subnets)
 
 
-def write_spec(home: Path, keys: list[str]) -> None:
-    """Gives `dev` a chain in which these keys have funds too."""
+def patch(keys: list[str]) -> Row:
+    """Changes the genesis of `dev` so that these keys have funds too."""
     spec = json.loads(output("pir-dsn-node", "export-chain-spec", "--chain", "dev"))
     balances = spec["genesis"]["runtimeGenesis"]["patch"]["balances"]["balances"]
     balances += [[account(key), balances[0][1]] for key in keys]
-    (home / "plain.json").write_text(json.dumps(spec))
-    (home / "dev").mkdir()
-    raw = output("pir-dsn-node", "export-chain-spec", "--raw", "--chain", home / "plain.json")
-    (home / "dev" / "chain.json").write_text(raw)
+    return {"audit": {"period": AUDIT_PERIOD}, "balances": {"balances": balances}}
 
 
 def cpu_seconds(pid: int) -> float:

@@ -14,7 +14,7 @@ def main(results: Path, plots: Path) -> None:
     # Text stays text, and the same figures give the same file.
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 9})
     plots.mkdir(exist_ok=True)
-    for draw, panels in [(growth, 3), (proof, 1), (scaling, 2), (load, 2)]:
+    for draw, panels in [(growth, 3), (proof, 1), (scaling, 2), (load, 2), (catalogue, 2)]:
         source = results / f"{draw.__name__}.jsonl"
         if source.exists():
             rows = [json.loads(line) for line in source.read_text().splitlines()]
@@ -63,6 +63,19 @@ def load(rows: list[Row], panels: list[Axes]) -> None:
         lines(axes, rows, "operation", "rate", figure)
         axes.set(title=title, xlabel="operations started a second", ylabel=unit)
         axes.set_xticks(sorted({row["rate"] for row in rows}))
+
+
+def catalogue(rows: list[Row], panels: list[Axes]) -> None:
+    steps = ["first ls", "first get", "later get"]
+    rows = [
+        row | {"files": row["files"] / 1000, "peak": row["peak"] / 1e6}
+        for row in rows
+        if row["step"] in steps
+    ]
+    figures = [("seconds", "time", "seconds"), ("peak", "peak memory", "MB")]
+    for axes, (figure, title, unit) in zip(panels, figures, strict=True):
+        lines(axes, rows, "step", "files", figure)
+        axes.set(title=title, xlabel="thousands of files", ylabel=unit)
 
 
 def lines(axes: Axes, rows: list[Row], series: str, x: str, y: str) -> None:

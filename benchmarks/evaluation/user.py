@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,41 +16,45 @@ Row = dict[str, Any]
 
 # The size of every file in the paper's workload.
 FILE_BYTES = 7_500_000
+# The random bytes that start a sparse file.
+SPARSE_HEAD = 16
 
 
 @dataclass(frozen=True)
 class Run:
-    """A command that succeeded."""
+    """A command that ended as expected."""
 
     seconds: float
     peak_bytes: int
     lines: list[Row]
+    line_count: int
 
 
 class User:
     def __init__(self, folder: Path, spec: Path, key: str) -> None:
         folder.mkdir()
-        self.folder = folder
-        self.flags = ["--json", "--home", folder / "home", "--chain", spec, "--key", key]
+        self.folder, self.home = folder, folder / "home"
+        self.flags = ["--json", "--home", self.home, "--chain", spec, "--key", key]
 
-    def run(self, *arguments: object) -> Run:
+    def run(self, *arguments: object, status: int = 0, most_lines: int | None = None) -> Run:
         command = ["pir-dsn", *map(str, [*self.flags, *arguments])]
         with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
             start = time.monotonic()
             process = subprocess.Popen(command, stdout=output, stderr=errors)
-            _, status, usage = os.wait4(process.pid, 0)
+            _, ending, usage = os.wait4(process.pid, 0)
             seconds = time.monotonic() - start
-            process.returncode = os.waitstatus_to_exitcode(status)
+            process.returncode = os.waitstatus_to_exitcode(ending)
             output.seek(0)
             errors.seek(0)
-            if process.returncode != 0:
+            if process.returncode != status:
                 raise RuntimeError(f"pir-dsn {arguments[0]} failed: {errors.read().decode()}")
-            return Run(seconds, usage.ru_maxrss * 1024, [json.loads(line) for line in output])
+            lines = [json.loads(line) for line in islice(output, most_lines)]
+            return Run(seconds, usage.ru_maxrss * 1024, lines, len(lines) + sum(1 for _ in output))
 
     def new_file(self, size: int = FILE_BYTES, sparse: bool = False) -> Path:
         """A file unlike any other. A sparse one is zeros after its first bytes."""
         with tempfile.NamedTemporaryFile(dir=self.folder, delete=False) as file:
-            file.write(os.urandom(16 if sparse else size))
+            file.write(os.urandom(SPARSE_HEAD if sparse else size))
             file.truncate(size)
         return Path(file.name)
 
