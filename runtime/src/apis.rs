@@ -1,14 +1,20 @@
 //! What nodes, light clients and wallets can call in the runtime.
 
 use crate::config::consensus::{EPOCH_CONFIG, EpochSlots};
+use crate::queries::{
+    self, CatalogueEntry, MinerView, OpenRequest, OwnedFile, Paged, Price, Refusal, StoreView,
+    answers,
+};
 use crate::{
     AccountId, Babe, Balance, Block, Executive, Grandpa, InherentDataExt, Nonce, Runtime,
-    RuntimeGenesisConfig, SessionKeys, System, TransactionPayment, VERSION, genesis,
+    RuntimeGenesisConfig, SessionKeys, System, TransactionPayment, genesis, running_version,
 };
 use alloc::vec::Vec;
 use frame_support::genesis_builder_helper::{build_state, get_preset};
 use frame_support::weights::Weight;
 use pallet_transaction_payment::{FeeDetails, RuntimeDispatchInfo};
+use pir_dsn_types::catalogue::Summary;
+use pir_dsn_types::{BlockNumber, Fid, Index, Listing, RequestId, StoreId};
 use sp_consensus_babe as babe;
 use sp_consensus_grandpa as grandpa;
 use sp_core::OpaqueMetadata;
@@ -26,7 +32,7 @@ pub(crate) const VERSIONS: ApisVec = RUNTIME_API_VERSIONS;
 sp_api::impl_runtime_apis! {
     impl sp_api::Core<Block> for Runtime {
         fn version() -> RuntimeVersion {
-            VERSION
+            running_version()
         }
 
         fn execute_block(block: <Block as BlockT>::LazyBlock) {
@@ -195,6 +201,51 @@ sp_api::impl_runtime_apis! {
 
         fn query_length_to_fee(length: u32) -> Balance {
             TransactionPayment::length_to_fee(length)
+        }
+    }
+
+    impl queries::DsnApi<Block> for Runtime {
+        fn stores(after: Option<StoreId>) -> Paged<StoreView, StoreId> {
+            answers::stores(after)
+        }
+
+        fn store(store: StoreId) -> Option<StoreView> {
+            answers::store(store)
+        }
+
+        fn miners(after: Option<AccountId>) -> Paged<MinerView, AccountId> {
+            answers::miners(after)
+        }
+
+        fn miner(account: AccountId) -> Option<MinerView> {
+            answers::miner(account)
+        }
+
+        fn accumulator(store: StoreId) -> Option<Summary> {
+            answers::accumulator(store)
+        }
+
+        fn catalogue(store: StoreId, after: Option<Index>) -> Paged<CatalogueEntry, Index> {
+            answers::catalogue(store, after)
+        }
+
+        fn listing(store: StoreId, fid: Fid) -> Option<Listing> {
+            answers::listing(store, fid)
+        }
+
+        fn files(
+            owner: AccountId,
+            after: Option<(StoreId, Fid)>,
+        ) -> Paged<OwnedFile, (StoreId, Fid)> {
+            answers::files(owner, after)
+        }
+
+        fn requests(store: StoreId, after: Option<RequestId>) -> Paged<OpenRequest, RequestId> {
+            answers::requests(store, after)
+        }
+
+        fn price(store: StoreId, size: u64, term: BlockNumber) -> Result<Price, Refusal> {
+            answers::price(store, size, term)
         }
     }
 

@@ -5,6 +5,7 @@
 //! their payments and the batches that answer them, and [`AcaVerify`] checks those batches' proofs
 //! and keeps the catalogues. [`Audit`] has members prove that they still hold the files,
 //! [`Retrieval`] sells the tokens that pay for queries, and [`Validators`] lets miners make blocks.
+//! Wallets read all of that through [`queries`].
 
 #![cfg_attr(not(feature = "std"), no_std)]
 #![allow(missing_docs, reason = "`runtime` puts undocumented items into the crate's root")]
@@ -17,6 +18,8 @@ mod benchmarks;
 mod config;
 #[warn(missing_docs)]
 pub mod genesis;
+#[warn(missing_docs)]
+pub mod queries;
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -48,6 +51,17 @@ pub const VERSION: RuntimeVersion = RuntimeVersion {
     transaction_version: 1,
     system_version: 1,
 };
+
+/// [`VERSION`], as the running code sees it.
+///
+/// `spec_version` is read from behind a tag, and not compiled into each place that uses it. So the
+/// test of an upgrade can raise it in the finished Wasm, and needs no second build.
+fn running_version() -> RuntimeVersion {
+    #[repr(C)]
+    struct Tagged([u8; 16], u32);
+    static SPEC_VERSION: Tagged = Tagged(*b"pir-dsn/version:", VERSION.spec_version);
+    RuntimeVersion { spec_version: core::hint::black_box(&SPEC_VERSION).1, ..VERSION }
+}
 
 /// The time between blocks.
 pub const SLOT_MILLIS: u64 = 1000;

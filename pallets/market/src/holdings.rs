@@ -3,10 +3,7 @@
 use crate::books::Books;
 use crate::{Config, Error, Expiries, Holdings, Labels, Pallet};
 use frame_support::pallet_prelude::*;
-use pallet_miners::Store;
-use pir_dsn_types::{
-    Balance, BlockNumber, Entry, Fid, Holding, MAX_LABEL_LEN, Quote, Status, StoreId,
-};
+use pir_dsn_types::{Balance, BlockNumber, Entry, Fid, Holding, MAX_LABEL_LEN, Status, StoreId};
 
 /// An owner's note on a file.
 pub type Label = BoundedVec<u8, ConstU32<MAX_LABEL_LEN>>;
@@ -15,19 +12,6 @@ pub type Label = BoundedVec<u8, ConstU32<MAX_LABEL_LEN>>;
 pub type SortedBlock = [u8; 4];
 
 impl<T: Config> Pallet<T> {
-    /// What `store` would take for `size` bytes and `term` blocks, if that is within `max_price`.
-    pub(crate) fn quote(
-        store: &Store<T::AccountId>,
-        size: u64,
-        term: BlockNumber,
-        max_price: Balance,
-    ) -> Result<Quote, Error<T>> {
-        ensure!(store.leaving.is_empty(), Error::StoreClosing);
-        ensure!(term <= T::MaxTerm::get(), Error::TermTooLong);
-        let quote = Quote::new(store.price, store.members.len(), T::Period::get(), size, term);
-        quote.filter(|quote| quote.total <= max_price).ok_or(Error::PriceAboveLimit)
-    }
-
     /// The holding of a file that the store keeps for `owner`, with no request open.
     pub(crate) fn stored(
         store: StoreId,

@@ -26,6 +26,7 @@ mod escrows;
 mod holdings;
 mod ledger;
 mod overdue;
+mod prices;
 pub mod reports;
 mod requests;
 mod terms;

@@ -21,23 +21,20 @@ impl<T: Config> Pallet<T> {
         label: Label,
     ) -> DispatchResult {
         let record = Self::open_store(store)?;
-        ensure!(size <= record.max_file_size, Error::<T>::FileTooLarge);
-        ensure!(term > 0, Error::<T>::ZeroTerm);
         if let Some(holding) = Holdings::<T>::get(&owner, (store, fid)) {
             ensure!(holding.status == Status::Stored, Error::<T>::RequestOpen);
             return Err(Error::<T>::AlreadyHeld.into());
         }
         let listed = Listings::<T>::get(store, fid);
         ensure!(listed.is_none_or(|listing| listing.size == size), Error::<T>::SizeMismatch);
-        let quote = Self::quote(&record, size, term, max_price)?;
 
         let mut books = Books::<T>::open(store);
-        let used = books.ledger.used.checked_add(size).filter(|used| *used <= record.capacity);
-        books.ledger.used = used.ok_or(Error::<T>::StoreFull)?;
+        let escrow = Self::escrow_for(&record, books.ledger.used, size, term, max_price)?;
+        books.ledger.used = books.ledger.used.saturating_add(size);
         books.ledger.holdings =
             books.ledger.holdings.checked_add(1).ok_or(Error::<T>::StoreFull)?;
-        let escrow = Escrow { deposit: T::FileDeposit::get(), quote, lease: None };
-        let due = quote.total.saturating_add(escrow.deposit);
+        let price = escrow.quote.total;
+        let due = price.saturating_add(escrow.deposit);
         T::Currency::hold(&HoldReason::Escrow.into(), &owner, due)
             .map_err(|_| Error::<T>::CannotAfford)?;
 
@@ -48,7 +45,6 @@ impl<T: Config> Pallet<T> {
             Labels::<T>::insert(&owner, (store, fid), label);
         }
         books.close();
-        let price = quote.total;
         Self::deposit_event(Event::UploadRequested { store, request, owner, fid, size, price });
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use crate::{
     Balance, Block, Nonce, OriginCaller, PalletInfo, Runtime, RuntimeCall, RuntimeEvent,
-    RuntimeOrigin, RuntimeTask, SLOT_MILLIS, SS58_PREFIX, VERSION,
+    RuntimeOrigin, RuntimeTask, SLOT_MILLIS, SS58_PREFIX, running_version,
 };
 use frame_support::dispatch::DispatchClass;
 use frame_support::traits::{ConstU16, ConstU32};
@@ -22,7 +22,7 @@ const BLOCK_BYTES: u32 = 4 << 20;
 const NORMAL_SHARE: Perbill = Perbill::from_percent(75);
 
 parameter_types! {
-    pub const Version: RuntimeVersion = VERSION;
+    pub Version: RuntimeVersion = running_version();
     pub Weights: BlockWeights = BlockWeights::with_sensible_defaults(
         Weight::from_parts(COMPUTE_MILLIS * WEIGHT_REF_TIME_PER_MILLIS, u64::MAX),
         NORMAL_SHARE,

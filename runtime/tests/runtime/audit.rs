@@ -107,7 +107,8 @@ mod prove {
         with_files(|world, store, [member, ..]| {
             let honest = store.samples(&world.disk, member);
             let elsewhere = honest.iter().find(|it| it.index != honest[0].index).unwrap();
-            let forgeries: [(&dyn Fn(&mut Vec<Sample>), Error); 4] = [
+            type Forge<'a> = &'a dyn Fn(&mut Vec<Sample>);
+            let forgeries: [(Forge, Error); 4] = [
                 (&|it| it.truncate(31), Error::WrongSampleCount),
                 (&|it| it[0].entry.fid.0[0] ^= 1, Error::NotInCatalogue),
                 (&|it| it[0] = elsewhere.clone(), Error::WrongFile),

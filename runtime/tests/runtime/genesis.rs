@@ -1,4 +1,7 @@
 use crate::chain::start;
+use crate::metadata;
+use frame_support::storage::{storage_prefix, unhashed};
+use frame_support::traits::STORAGE_VERSION_STORAGE_KEY_POSTFIX;
 use pir_dsn_runtime::genesis::{DEV_PERIOD, MAX_VALIDATORS, with_validators};
 use pir_dsn_runtime::{AccountId, Babe, Balances, Block, Grandpa, Runtime, Session, UNIT};
 use serde_json::Value;
@@ -35,6 +38,25 @@ fn development_accounts_and_sixteen_miners_are_funded() {
             assert_eq!(Balances::free_balance(account(uri)), 1_000_000 * UNIT, "{uri}");
         }
         assert_eq!(Balances::free_balance(account("//Miner//17")), 0);
+    });
+}
+
+#[test]
+fn every_pallet_starts_with_its_storage_version() {
+    let metadata = metadata::decoded();
+    let version = |pallet: &str| {
+        unhashed::get::<u16>(&storage_prefix(
+            pallet.as_bytes(),
+            STORAGE_VERSION_STORAGE_KEY_POSTFIX,
+        ))
+    };
+    start(1).execute_with(|| {
+        for pallet in metadata.pallets() {
+            assert!(version(pallet.name()).is_some(), "{}", pallet.name());
+        }
+        // A pallet that declares none gets 0.
+        let ours: Vec<_> = metadata::our_pallets(&metadata).map(|it| version(it.name())).collect();
+        assert_eq!(ours, [Some(1); 6]);
     });
 }
 

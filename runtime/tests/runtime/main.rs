@@ -2,10 +2,13 @@
 
 mod audit;
 mod chain;
+mod fixture;
 mod genesis;
 mod histories;
+mod interface;
 mod limits;
 mod metadata;
+mod queries;
 mod repair;
 mod retrieval;
 mod store;

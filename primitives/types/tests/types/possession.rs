@@ -191,7 +191,8 @@ fn each_forgery_is_refused_for_its_reason() {
     let last = honest.last().unwrap();
     let elsewhere = honest.iter().find(|it| it.index != last.index).unwrap();
     let nearby = honest.iter().find(|it| it.index == last.index && it.chunk != last.chunk).unwrap();
-    let forgeries: [(&dyn Fn(&mut Sample), _); 13] = [
+    type Forge<'a> = &'a dyn Fn(&mut Sample);
+    let forgeries: [(Forge, _); 13] = [
         (&|it| it.entry.size += 1, NotInCatalogue),
         (&|it| it.entry.fid.0[0] ^= 1, NotInCatalogue),
         (&|it| it.index = Index(0), NotInCatalogue),
