@@ -8,11 +8,11 @@ use std::io;
 #[non_exhaustive]
 pub enum Error {
     /// No connection to the miner.
-    #[error("cannot reach {address}: {reason}")]
+    #[error("cannot reach {address}: {}", reason.escape_debug())]
     Unreachable {
         /// Where it was sought.
         address: String,
-        /// What happened there.
+        /// What happened there. It may quote an address that a miner chose.
         reason: String,
     },
     /// The address to listen on is not available.

@@ -17,12 +17,18 @@
 //! have worked out beforehand, so neither allocates on the other's word.
 
 mod channel;
+mod door;
 mod endpoint;
 mod error;
+mod identity;
+mod listener;
 mod message;
+mod swarm;
 
 pub use channel::{Channel, PATIENCE};
-pub use endpoint::{Endpoint, Identity, Listener};
+pub use endpoint::Endpoint;
 pub use error::Error;
+pub use identity::Identity;
 pub use libp2p::Multiaddr;
+pub use listener::Listener;
 pub use message::{Query, Refusal, Reply, Request, Scheme};
