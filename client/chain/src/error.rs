@@ -8,7 +8,9 @@ use std::{fmt::Display, time::Duration};
 #[non_exhaustive]
 pub enum Error {
     /// The light client does not accept the chain spec.
-    #[error("the chain spec is not usable: {0}; make one with `pir-dsn-node build-spec --raw`")]
+    #[error(
+        "the chain spec is not usable: {0}; make one with `pir-dsn-node export-chain-spec --raw`"
+    )]
     BadSpec(String),
     /// No node answered.
     #[error("cannot reach a chain node: {0}; check that the network is running")]

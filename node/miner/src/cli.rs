@@ -1,23 +1,28 @@
 //! The command line.
 
-use crate::{operate, run};
+use crate::config::{self, Common, LogFormat, Service};
+use crate::{operate::Operation, run};
 use anyhow::Context;
-use bytesize::ByteSize;
 use clap::{Parser, Subcommand};
-use pir_dsn_chain::{Account, Key};
-use pir_dsn_types::StoreId;
+use pir_dsn_chain::Key;
+use std::path::PathBuf;
+
+const DEFAULT_RPC: &str = "ws://127.0.0.1:9944";
 
 /// A PIR-DSN miner: keeps a store's files and answers private queries.
 #[derive(Parser)]
 #[command(version)]
 pub struct Cli {
-    /// The miner's account: a key file, or a secret URI such as //Miner//1
-    #[arg(long, global = true, env = "PIR_DSN_MINER_KEY", hide_env_values = true)]
-    key: Option<String>,
+    #[command(flatten)]
+    common: Common,
 
-    /// The operator's own chain node, which the miner believes
-    #[arg(long, global = true, value_name = "URL", default_value = "ws://127.0.0.1:9944")]
-    rpc: String,
+    /// A TOML file of settings, named as the flags are; flags win
+    #[arg(long, global = true, value_name = "FILE", env = "PIR_DSN_MINER_CONFIG")]
+    config: Option<PathBuf>,
+
+    /// Print the result as one JSON object
+    #[arg(long, global = true)]
+    json: bool,
 
     #[command(subcommand)]
     command: Command,
@@ -26,42 +31,36 @@ pub struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Register on chain if need be, and serve until stopped
-    Run(run::Options),
-    /// Propose a store to other running miners, or form one alone
-    Form {
-        /// The accounts of the other members: none, or 3, 6, 9 or 12
-        #[arg(value_name = "ACCOUNT")]
-        others: Vec<Account>,
-        /// The largest file that the store takes; it bounds the cost of a retrieval
-        #[arg(long, value_name = "SIZE", default_value = "1 GiB")]
-        max_file_size: ByteSize,
-    },
-    /// Take the seat that a proposed store offers this miner
-    Join {
-        /// The number that `form` printed
-        store: StoreId,
-    },
-    /// Dissolve a proposed store that not all members have joined
-    Abandon {
-        /// The number that `form` printed
-        store: StoreId,
-    },
-    /// Show what the chain knows of this miner and its store
-    Status,
+    Run(Service),
+    #[command(flatten)]
+    Operate(Operation),
 }
 
 impl Cli {
+    /// The process's arguments, with what the config file adds to them.
+    pub fn read() -> anyhow::Result<Self> {
+        let mut cli = Self::parse();
+        let service = match &mut cli.command {
+            Command::Run(service) => service,
+            Command::Operate(_) => &mut Service::default(),
+        };
+        if let Some(path) = &cli.config {
+            config::complete(path, &mut cli.common, service)?;
+        }
+        Ok(cli)
+    }
+
+    pub fn log_format(&self) -> LogFormat {
+        self.common.log_format.unwrap_or(LogFormat::Text)
+    }
+
     pub async fn execute(self) -> anyhow::Result<()> {
-        let key = self.key.context("give the miner's key with --key or PIR_DSN_MINER_KEY")?;
-        let (key, rpc) = (Key::load(&key)?, &self.rpc);
+        let key =
+            self.common.key.context("give the miner's key with --key or PIR_DSN_MINER_KEY")?;
+        let (key, rpc) = (Key::load(&key)?, self.common.rpc.as_deref().unwrap_or(DEFAULT_RPC));
         match self.command {
-            Command::Run(options) => run::run(key, rpc, options).await,
-            Command::Form { others, max_file_size } => {
-                operate::form(&key, rpc, others, max_file_size.as_u64()).await
-            }
-            Command::Join { store } => operate::join(&key, rpc, store).await,
-            Command::Abandon { store } => operate::abandon(&key, rpc, store).await,
-            Command::Status => operate::status(&key, rpc).await,
+            Command::Run(service) => run::run(key, rpc, service, self.json).await,
+            Command::Operate(operation) => operation.perform(&key, rpc, self.json).await,
         }
     }
 }

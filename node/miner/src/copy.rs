@@ -8,7 +8,7 @@ use pir_dsn_types::{BlockNumber, Entry};
 use pir_dsn_wire::{self as wire, Channel, Reply, Request};
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// For how many blocks the owner is left to bring an upload's bytes itself.
 const HEAD_START: BlockNumber = 3;
@@ -22,6 +22,9 @@ const SEARCH: Duration = Duration::from_secs(3);
 /// A pass ends after so many files that no member had, and the next goes on from there. So
 /// thousands of uploads that are still on their way cost the members little.
 const MISSES: usize = 16;
+
+/// Nor does it start on a file later than this, since members and catalogue may have changed.
+const PASS: Duration = Duration::from_secs(5);
 
 pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
     let (mut seats, mut losses) = (state.seat.subscribe(), state.blobs.losses());
@@ -46,11 +49,14 @@ pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
             (listed.wanted, surveyed) = (missing, versions);
         }
 
+        listed.wanted.retain(|entry| !state.blobs.holds(entry));
         let overdue = seat.uploads().filter(|upload| {
             seat.block.number() >= upload.opened.saturating_add(HEAD_START)
+                && !state.blobs.holds(&upload.entry)
                 && !state.blobs.is_arriving(&upload.entry)
         });
         uploads.wanted = overdue.map(|upload| upload.entry).collect();
+        state.counters.lacking.set(listed.wanted.len() as i64);
         tokio::join!(listed.pass(&state, &seat), uploads.pass(&state, &seat));
 
         tokio::select! {
@@ -69,14 +75,14 @@ struct Search {
 
 impl Search {
     async fn pass(&mut self, state: &State, seat: &Seat) {
-        self.wanted.retain(|entry| !state.blobs.holds(entry));
         let (earlier, later): (Vec<Entry>, Vec<Entry>) =
             self.wanted.iter().partition(|entry| Some(**entry) <= self.last);
         let mut queue = later.into_iter().chain(earlier);
-        let (mut under_way, mut misses) = (FuturesUnordered::new(), 0);
+        let (mut under_way, mut misses, start) = (FuturesUnordered::new(), 0, Instant::now());
         loop {
             while under_way.len() < FILES_AT_ONCE
                 && misses < MISSES
+                && start.elapsed() < PASS
                 && let Some(entry) = queue.next()
             {
                 self.last = Some(entry);

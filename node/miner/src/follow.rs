@@ -1,24 +1,28 @@
 //! Following the chain: finalized state becomes the miner's [`Seat`].
 
-use crate::state::{Pending, Seat, State};
+use crate::state::{Pending, Seat, State, lock};
 use crate::{erase::Eraser, mirror::Mirror, records::Mark};
 use anyhow::{Context, ensure};
 use futures::StreamExt;
 use pir_dsn_chain::{Block, Chain, Error, Store};
 use pir_dsn_types::StoreId;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use tokio::task::block_in_place;
 
 const RECONNECT_PAUSE: Duration = Duration::from_secs(1);
 
+/// A subscription that brings nothing for so long may have died with its connection.
+const SILENCE: Duration = Duration::from_secs(5);
+
 pub async fn run(state: Arc<State>, rpc: String) -> anyhow::Result<()> {
     let mut chain = state.finalized.borrow().chain().clone();
     let (id, mark) = (chain.id(), state.records.mark()?);
-    let mut follower = Follower { state, mark, mirror: None, eraser: Eraser::default() };
+    let (mirror, eraser) = Default::default();
+    let mut follower = Follower { state, mark, is_saved: true, mirror, eraser };
     loop {
         let Err(error) = follower.follow(&chain).await;
-        // Trouble with the node passes. Trouble with our own disk needs the operator.
+        // Trouble with the node passes. Any other needs the operator.
         let error = error.downcast::<Error>()?;
         tracing::warn!("{error}");
         tokio::time::sleep(RECONNECT_PAUSE).await;
@@ -33,9 +37,8 @@ pub async fn run(state: Arc<State>, rpc: String) -> anyhow::Result<()> {
 pub async fn best(state: Arc<State>) -> anyhow::Result<()> {
     loop {
         let chain = state.finalized.borrow().chain().clone();
-        if let Ok(blocks) = chain.best_blocks().await {
-            let mut blocks = std::pin::pin!(blocks);
-            while let Some(Ok(block)) = blocks.next().await {
+        if let Ok(mut blocks) = chain.best_blocks().await {
+            while let Ok(Some(Ok(block))) = tokio::time::timeout(SILENCE, blocks.next()).await {
                 state.best.send_replace(block);
             }
         }
@@ -48,6 +51,7 @@ struct Follower {
     /// What was last acted on, in this run or an earlier one. Nothing older may be, or a node that
     /// is syncing from scratch would make us erase files.
     mark: Mark,
+    is_saved: bool,
     mirror: Option<Mirror>,
     eraser: Eraser,
 }
@@ -56,8 +60,11 @@ impl Follower {
     async fn follow(&mut self, chain: &Chain) -> anyhow::Result<std::convert::Infallible> {
         let mut block = chain.finalized_from(self.mark.height).await?;
         loop {
-            self.state.finalized.send_replace(block.clone());
+            let before = self.state.finalized.send_replace(block.clone());
             self.step(&block).await?;
+            if block.number() > before.number() {
+                *lock(&self.state.progressed) = Instant::now();
+            }
             self.mark.height = block.number();
             block = block.next().await?;
         }
@@ -101,26 +108,30 @@ impl Follower {
             requests,
             history: mirror.history.clone(),
         });
-        block_in_place(|| self.publish(&seat))
+        block_in_place(|| self.publish(&seat));
+        Ok(())
     }
 
-    fn publish(&mut self, seat: &Arc<Seat>) -> anyhow::Result<()> {
+    fn publish(&mut self, seat: &Arc<Seat>) {
         let (state, height) = (&self.state, seat.block.number());
         let (version, files) = (seat.summary.version, seat.summary.accumulator.files());
         let before = state.seat();
         let is_new_version = before.as_ref().is_none_or(|before| before.summary != seat.summary);
         let has_changed =
             is_new_version || before.is_some_and(|before| before.requests != seat.requests);
-        if has_changed {
+        if has_changed || !self.is_saved {
             self.mark = Mark { height, store: Some(seat.store), files };
-            state.records.set_mark(self.mark)?;
+            // A disk that refuses this takes no files either, and proofs must go on.
+            let saved = state.records.set_mark(self.mark);
+            self.is_saved = saved
+                .inspect_err(|error| tracing::error!(%error, "cannot write the records"))
+                .is_ok();
         }
         if is_new_version {
             tracing::info!(store = %seat.store, %version, files, block = height, "catalogue");
         }
         state.seat.send_replace(Some(seat.clone()));
         self.eraser.sweep(state, seat, has_changed);
-        Ok(())
     }
 }
 

@@ -11,18 +11,20 @@
 //! | [`audit`] | makes each period's proof of possession |
 //! | [`submit`] | gets proofs and batches into a block |
 //! | [`scrub`] | reads the files through, to find the spoiled ones |
+//! | [`monitor`] | serves metrics and health to the operator |
 
 mod agree;
 mod audit;
 mod blobs;
 mod cli;
+mod config;
 mod copy;
 mod erase;
 mod follow;
 mod history;
 mod identity;
-mod metrics;
 mod mirror;
+mod monitor;
 mod offer;
 mod operate;
 mod records;
@@ -30,33 +32,43 @@ mod run;
 mod scrub;
 mod serve;
 mod state;
+mod status;
 mod submit;
 
-use clap::Parser;
+use cli::Cli;
+use config::LogFormat;
 use std::io::IsTerminal;
-use std::process::ExitCode;
+use std::{process::ExitCode, time::Duration};
 use tracing_subscriber::EnvFilter;
 
-fn main() -> ExitCode {
-    let cli = cli::Cli::parse();
-    let filter = EnvFilter::try_from_env("PIR_DSN_LOG");
-    tracing_subscriber::fmt()
-        .with_env_filter(filter.unwrap_or_else(|_| "error,pir_dsn=info".into()))
-        .with_writer(std::io::stderr)
-        .with_ansi(std::io::stderr().is_terminal())
-        .init();
+/// How long a write may hold up the exit. Stopping it after all is as safe as a crash.
+const LAST_WRITES: Duration = Duration::from_secs(2);
 
-    let done = tokio::runtime::Runtime::new().map_err(Into::into).and_then(|runtime| {
+fn main() -> ExitCode {
+    let cli = Cli::read();
+    let format = cli.as_ref().map_or(LogFormat::Text, Cli::log_format);
+    start_log(format);
+    let done = cli.and_then(|cli| {
+        let runtime = tokio::runtime::Runtime::new()?;
         let done = runtime.block_on(cli.execute());
-        // Whatever a scan or a write is doing, stopping it is as safe as a crash.
-        runtime.shutdown_background();
+        runtime.shutdown_timeout(LAST_WRITES);
         done
     });
-    match done {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }
+    let Err(error) = done else { return ExitCode::SUCCESS };
+    match format {
+        LogFormat::Text => eprintln!("error: {error:#}"),
+        LogFormat::Json => tracing::error!("{error:#}"),
+    }
+    ExitCode::FAILURE
+}
+
+fn start_log(format: LogFormat) {
+    let filter = EnvFilter::try_from_env("PIR_DSN_LOG");
+    let log = tracing_subscriber::fmt()
+        .with_env_filter(filter.unwrap_or_else(|_| "error,pir_dsn=info".into()))
+        .with_writer(std::io::stderr);
+    match format {
+        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
+        LogFormat::Json => log.json().flatten_event(true).init(),
     }
 }

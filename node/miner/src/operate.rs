@@ -1,64 +1,104 @@
-//! An operator's one-off commands.
+//! An operator's one-off commands. Each ends by showing the status that it leaves.
 
+use crate::{offer::Terms, status::Status};
 use anyhow::{Context, ensure};
 use bytesize::ByteSize;
-use pir_dsn_chain::{Account, Block, Call, Chain, Key};
+use pir_dsn_chain::{Account, Block, Call, Chain, Error, Key};
 use pir_dsn_types::{Quorum, StoreId};
+use std::io::Write;
 
-pub async fn form(
-    key: &Key,
-    rpc: &str,
-    mut members: Vec<Account>,
-    max_file_size: u64,
-) -> anyhow::Result<()> {
-    if !members.contains(&key.account()) {
-        members.insert(0, key.account());
+#[derive(clap::Subcommand)]
+pub enum Operation {
+    /// Show the miner's bond, earnings, proof record and store
+    Status,
+    /// Change the capacity or prices given, and top up the bond
+    Offer(Terms),
+    /// Propose a store to other running miners, or form one alone
+    Form {
+        /// The accounts of the other members: none, or 3, 6, 9 or 12
+        #[arg(value_name = "ACCOUNT")]
+        others: Vec<Account>,
+        /// The largest file that the store takes; it bounds the cost of a retrieval
+        #[arg(long, value_name = "SIZE", default_value = "1 GiB")]
+        max_file_size: ByteSize,
+    },
+    /// Take the seat that a proposed store offers this miner
+    Join {
+        /// The number that `form` printed
+        store: StoreId,
+    },
+    /// Dissolve a proposed store that not all members have joined
+    Abandon {
+        /// The number that `form` printed
+        store: StoreId,
+    },
+    /// Queue for the next free seat of a subnet
+    StandBy {
+        /// The subnet's number
+        store: StoreId,
+    },
+    /// Give notice, or stop standing by; a member must keep running until it is let go
+    Leave,
+    /// Take back a notice, or stop unbonding
+    Stay,
+    /// Start the wait for the bond, once the miner has no seat
+    Unbond,
+    /// Take the bond back after that wait, and end as a miner
+    Withdraw,
+    /// Make new session keys on the --rpc node, and volunteer it as a validator
+    Validate,
+}
+
+impl Operation {
+    pub async fn perform(self, key: &Key, rpc: &str, as_json: bool) -> anyhow::Result<()> {
+        let block = self.apply(key, &Chain::rpc(rpc).await?).await?;
+        let status = Status::read(&block, key.account()).await?;
+        let text = if as_json { format!("{}\n", status.json()) } else { status.to_string() };
+        Ok(std::io::stdout().write_all(text.as_bytes())?)
+    }
+
+    async fn apply(self, key: &Key, chain: &Chain) -> anyhow::Result<Block> {
+        let call = match self {
+            Self::Status => return Ok(chain.finalized().await?),
+            Self::Validate => return validate(key, chain).await,
+            Self::Offer(terms) => {
+                let miner = chain.finalized().await?.miner(key.account()).await?;
+                let miner =
+                    miner.context("this is no miner yet; `pir-dsn-miner run` registers it")?;
+                Call::set_offer(terms.applied_to(miner.offer))
+            }
+            Self::Form { others, max_file_size } => form(key.account(), others, max_file_size)?,
+            Self::Join { store } => Call::join_store(store),
+            Self::Abandon { store } => Call::abandon_store(store),
+            Self::StandBy { store } => Call::stand_by(store),
+            Self::Leave => Call::leave(),
+            Self::Stay => Call::stay(),
+            Self::Unbond => Call::unbond(),
+            Self::Withdraw => Call::withdraw(),
+        };
+        Ok(chain.submit(key, &call).await?)
+    }
+}
+
+fn form(founder: Account, mut members: Vec<Account>, limit: ByteSize) -> anyhow::Result<Call> {
+    if !members.contains(&founder) {
+        members.insert(0, founder);
     }
     let count = members.len();
     ensure!(Quorum::of(count).is_some(), "a store has 1, 4, 7, 10 or 13 members, not {count}");
-    send(key, rpc, Call::form_store(&members, max_file_size)).await
+    Ok(Call::form_store(&members, limit.as_u64()))
 }
 
-pub async fn join(key: &Key, rpc: &str, store: StoreId) -> anyhow::Result<()> {
-    send(key, rpc, Call::join_store(store)).await
-}
-
-pub async fn abandon(key: &Key, rpc: &str, store: StoreId) -> anyhow::Result<()> {
-    send(key, rpc, Call::abandon_store(store)).await
-}
-
-pub async fn status(key: &Key, rpc: &str) -> anyhow::Result<()> {
-    describe(key, &Chain::rpc(rpc).await?.finalized().await?).await
-}
-
-async fn send(key: &Key, rpc: &str, call: Call) -> anyhow::Result<()> {
-    describe(key, &Chain::rpc(rpc).await?.submit(key, &call).await?).await
-}
-
-async fn describe(key: &Key, block: &Block) -> anyhow::Result<()> {
-    println!("account  {}", key.account());
-    let Some(miner) = block.miner(key.account()).await? else {
-        println!("address  none; `pir-dsn-miner run` registers one");
-        return Ok(());
-    };
-    println!("address  {}", miner.address());
-    let Some(id) = miner.store else {
-        println!("store    none");
-        return Ok(());
-    };
-    let store = block.store(id).await?.context("the miner's store is not on chain")?;
-    let summary = block.summary(id).await?;
-    println!("store    {id}");
-    println!("epoch    {}", store.epoch);
-    println!("version  {}", summary.version);
-    println!(
-        "files    {} ({})",
-        summary.accumulator.files(),
-        ByteSize(summary.accumulator.bytes())
+async fn validate(key: &Key, chain: &Chain) -> anyhow::Result<Block> {
+    ensure!(
+        chain.is_validator().await?,
+        "the node at --rpc would make no blocks; start it with --validator"
     );
-    for member in &store.members {
-        let note = if store.awaited.contains(member) { " (has yet to join)" } else { "" };
-        println!("member   {member}{note}");
+    let set_keys = chain.rotate_keys(key.account()).await?;
+    let block = chain.submit(key, &set_keys).await?;
+    match chain.submit(key, &Call::volunteer()).await {
+        // Then this was a change of keys.
+        Err(Error::Refused { name, .. }) if name == "AlreadyListed" => Ok(block),
+        volunteered => Ok(volunteered?),
     }
-    Ok(())
 }

@@ -1,80 +1,131 @@
 //! Starting and stopping a miner.
 
-use crate::{
-    agree, blobs::Blobs, copy, follow, identity::Keys, records::Records, serve, state::State,
-};
-use crate::{audit, offer::Terms, scrub, submit};
+use crate::{agree, audit, copy, follow, monitor, scrub, submit};
+use crate::{blobs::Blobs, config::Service, identity::Keys, records::Records};
+use crate::{serve::Server, state::State};
 use anyhow::{Context, bail, ensure};
-use pir_dsn_chain::{Chain, Key};
-use pir_dsn_wire::{Endpoint, Multiaddr};
-use std::{path::PathBuf, sync::Arc};
+use pir_dsn_chain::{Block, Chain, Key};
+use pir_dsn_wire::Endpoint;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use std::{io::Write, path::Path, sync::Arc};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 
-#[derive(clap::Args)]
-pub struct Options {
-    /// The folder for files and records
-    #[arg(long)]
-    dir: PathBuf,
+const DEFAULT_LISTEN: &str = "/ip4/127.0.0.1/tcp/30433";
 
-    /// Where to accept clients and fellow members; port 0 picks a free one
-    #[arg(long, value_name = "MULTIADDR", default_value = "/ip4/127.0.0.1/tcp/30433")]
-    listen: Multiaddr,
+type Tasks = JoinSet<anyhow::Result<()>>;
 
-    /// The address to publish on chain, if others cannot use the one listened on
-    #[arg(long, value_name = "MULTIADDR")]
-    announce: Option<Multiaddr>,
-
-    #[command(flatten)]
-    terms: Terms,
-}
-
-pub async fn run(key: Key, rpc: &str, options: Options) -> anyhow::Result<()> {
-    let mut terminate = signal(SignalKind::terminate())?;
+pub async fn run(key: Key, rpc: &str, service: Service, as_json: bool) -> anyhow::Result<()> {
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut told_to_stop = async || {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    };
+    let mut tasks = Tasks::new();
+    let server = tokio::select! {
+        started = start(key, rpc, service, as_json, &mut tasks) => started?,
+        () = told_to_stop() => return Ok(()),
+    };
     tokio::select! {
-        failed = serve_for_ever(key, rpc, options) => return failed,
-        _ = terminate.recv() => {}
-        _ = tokio::signal::ctrl_c() => {}
+        Some(ended) = tasks.join_next() => {
+            ended??;
+            bail!("the network endpoint has closed");
+        }
+        () = told_to_stop() => tracing::info!("stopping"),
     }
-    tracing::info!("stopping");
+    tokio::select! {
+        () = server.finish() => {}
+        () = told_to_stop() => {}
+    }
+    tasks.shutdown().await;
     Ok(())
 }
 
-async fn serve_for_ever(key: Key, rpc: &str, options: Options) -> anyhow::Result<()> {
-    let listen = options.listen.to_string();
+async fn start(
+    key: Key,
+    rpc: &str,
+    service: Service,
+    as_json: bool,
+    tasks: &mut Tasks,
+) -> anyhow::Result<Arc<Server>> {
+    let dir = &service.dir.context("give the miner's folder with --dir")?;
+    let listen = service.listen.map_or_else(|| DEFAULT_LISTEN.parse(), Ok)?;
     ensure!(
-        options.announce.is_some()
-            || !["/ip4/0.0.0.0/", "/ip6/::/"].iter().any(|a| listen.starts_with(a)),
+        service.announce.is_some()
+            || !["/ip4/0.0.0.0/", "/ip6/::/"].iter().any(|any| listen.to_string().starts_with(any)),
         "{listen} is no address that a client can dial; add --announce"
     );
+    allow_more_open_files();
     let keys = Keys::new(key);
     let chain = Chain::rpc(rpc).await?;
-    let dir = &options.dir;
     let records = Records::open(dir, chain.id(), keys.account.account())?;
     let blobs = Blobs::open(dir).with_context(|| format!("cannot open the files in {dir:?}"))?;
-    let (endpoint, listener) = Endpoint::listen(&keys.peer, options.listen).await?;
-    let address = options.announce.unwrap_or_else(|| listener.address().clone()).to_string();
-    let state = Arc::new(State::new(keys, records, blobs, endpoint, chain.finalized().await?));
+    let (endpoint, listener) = Endpoint::listen(&keys.peer, listen).await?;
+    let address = service.announce.unwrap_or_else(|| listener.address().clone()).to_string();
+    let block = chain.finalized().await?;
+    let state = Arc::new(State::new(keys, records, blobs, endpoint, block.clone()));
+    report_empty_folder(&state, &block, dir).await?;
 
-    let mut tasks = JoinSet::new();
-    tasks.spawn(serve::run(state.clone(), listener));
-    state
-        .keys
-        .announce(&chain, &address, options.terms)
-        .await
-        .context("cannot announce the miner")?;
+    let mut metrics = None;
+    if let Some(address) = service.metrics {
+        let bound = tokio::net::TcpListener::bind(address).await;
+        let listener = bound.with_context(|| format!("cannot serve metrics on {address}"))?;
+        metrics = Some(listener.local_addr()?);
+        tasks.spawn(monitor::run(state.clone(), listener));
+    }
+    let server = Server::new(state.clone());
+    tasks.spawn(server.clone().run(listener));
     tasks.spawn(follow::run(state.clone(), rpc.into()));
     tasks.spawn(follow::best(state.clone()));
+    tasks.spawn(copy::run(state.clone()));
+    tasks.spawn(agree::run(state.clone()));
     tasks.spawn(audit::run(state.clone()));
     tasks.spawn(submit::run(state.clone()));
     tasks.spawn(scrub::run(state.clone()));
-    tasks.spawn(copy::run(state.clone()));
-    tasks.spawn(agree::run(state.clone()));
+    // This waits for finality, and a proof that is due must not wait with it.
+    let announced = state.keys.announce(&chain, &address, service.terms).await;
+    announced.context("cannot announce the miner")?;
 
     // The one line on standard output, for whoever started the miner and waits for it.
-    println!("miner {} is listening at {address}", state.keys.account.account());
-    if let Some(ended) = tasks.join_next().await {
-        ended??;
+    let account = state.keys.account.account().to_string();
+    let line = if as_json {
+        serde_json::json!({ "account": account, "address": address, "metrics": metrics })
+            .to_string()
+    } else {
+        format!("miner {account} is listening at {address}")
+    };
+    writeln!(std::io::stdout(), "{line}")?;
+    Ok(server)
+}
+
+/// The likely cause is a disk that is not mounted, or a mistyped `--dir`.
+async fn report_empty_folder(state: &State, block: &Block, dir: &Path) -> anyhow::Result<()> {
+    let miner = block.miner(state.keys.account.account()).await?;
+    let Some(id) = miner.and_then(|miner| miner.store).filter(|_| state.blobs.is_empty()) else {
+        return Ok(());
+    };
+    let (store, summary) = tokio::try_join!(block.store(id), block.summary(id))?;
+    let outlook = match store.map(|store| store.members.len()) {
+        Some(2..) => "Otherwise it copies them from the other members",
+        _ => "It has no one to copy them from, and will be slashed for every proof that it misses",
+    };
+    if let files @ 1.. = summary.accumulator.files() {
+        tracing::error!(
+            "THE DATA FOLDER {dir:?} IS EMPTY, but the chain says that this miner holds {files} \
+             files of store {id}. If --dir is wrong or its disk is not mounted, stop the miner and \
+             put that right. {outlook}."
+        );
     }
-    bail!("the network endpoint has closed")
+    Ok(())
+}
+
+/// Connections must not use up the descriptors that a proof needs. The usual soft limit is 1,024.
+fn allow_more_open_files() {
+    let limit = getrlimit(Resource::Nofile);
+    if let Err(error) = setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit }) {
+        tracing::warn!(%error, "cannot raise the limit on open files");
+    }
 }

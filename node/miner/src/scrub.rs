@@ -38,11 +38,8 @@ async fn pass(state: &State, seat: Arc<Seat>) {
     files.sort_unstable();
     files.dedup();
     // Each pass starts somewhere else, or a miner that often restarts would never reach the end.
-    let seed = Entry {
-        fid: pir_dsn_types::Fid(seat.challenge.as_ref().map_or([0; 32], |it| it.seed)),
-        size: 0,
-    };
-    let first = files.partition_point(|file| *file < seed);
+    let seed = seat.challenge.as_ref().map_or([0; 32], |challenge| challenge.seed);
+    let first = files.partition_point(|file| file.fid.0 < seed);
     files.rotate_left(first);
     let is_alone = seat.is_alone();
     drop(seat);

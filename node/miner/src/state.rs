@@ -1,7 +1,7 @@
 //! What a running miner's tasks share.
 
 use crate::{blobs::Blobs, history::History, identity::Keys, records::Records};
-use crate::{metrics::Counters, submit::Errands};
+use crate::{monitor::Counters, submit::Errands};
 use pir_dsn_aca::Prover;
 use pir_dsn_chain::{Block, Member};
 use pir_dsn_types::possession::Challenge;
@@ -9,7 +9,7 @@ use pir_dsn_types::{Action, Entry, Epoch, Listing, PeerKey, RequestId, StoreId};
 use pir_dsn_types::{BlockNumber, catalogue::Summary};
 use pir_dsn_wire::Endpoint;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use tokio::sync::watch;
 
 pub struct State {
@@ -19,6 +19,8 @@ pub struct State {
     pub endpoint: Endpoint,
     /// The latest finalized block.
     pub finalized: watch::Sender<Block>,
+    /// When the miner last acted on a new one.
+    pub progressed: Mutex<Instant>,
     /// The node's best block, which may never be finalized.
     pub best: watch::Sender<Block>,
     /// Our seat as of the latest finalized block; none while we are in no store.
@@ -70,7 +72,19 @@ impl State {
     ) -> Self {
         let (finalized, best) = (watch::Sender::new(block.clone()), watch::Sender::new(block));
         let (seat, inbox, errands, counters) = Default::default();
-        Self { keys, records, blobs, endpoint, finalized, best, seat, inbox, errands, counters }
+        Self {
+            keys,
+            records,
+            blobs,
+            endpoint,
+            finalized,
+            progressed: Mutex::new(Instant::now()),
+            best,
+            seat,
+            inbox,
+            errands,
+            counters,
+        }
     }
 
     pub fn seat(&self) -> Option<Arc<Seat>> {

@@ -3,7 +3,7 @@
 use crate::metadata::METADATA;
 use crate::reads::{NODE_TIMEOUT, ask};
 use crate::{Account, Block, Call, Chain, Error, Key};
-use futures::Stream;
+use futures::{Stream, StreamExt};
 use pir_dsn_types::BlockNumber;
 use subxt::config::Hasher;
 use subxt::{Config, SubstrateConfig};
@@ -16,15 +16,9 @@ impl Chain {
     pub async fn best_blocks(&self) -> Result<impl Stream<Item = Result<Block, Error>>, Error> {
         let hasher = <SubstrateConfig as Config>::Hasher::new(&METADATA);
         let headers = ask(self.backend.stream_best_block_headers(hasher)).await?;
-        Ok(futures::stream::unfold(headers, move |mut headers| async move {
-            let block = match tokio::time::timeout(NODE_TIMEOUT, headers.next()).await {
-                Err(_) => Err(Error::Stalled(NODE_TIMEOUT)),
-                Ok(next) => next?.map_err(Error::node).and_then(|(header, hash)| {
-                    let number = header.number.try_into().map_err(Error::node)?;
-                    Ok(Block::new(self.clone(), (number, hash)))
-                }),
-            };
-            Some((block, headers))
+        Ok(headers.map(|next| {
+            let (header, hash) = next.map_err(Error::node)?;
+            Ok(Block::new(self.clone(), (header.number.try_into().map_err(Error::node)?, hash)))
         }))
     }
 }

@@ -1,11 +1,29 @@
-//! The one call whose arguments a node makes.
+//! Joining the validators, with keys that a node makes.
 
 use crate::reads::ask;
-use crate::{Account, Call, Chain, Error};
+use crate::{Account, Block, Call, Chain, Error};
 use serde::Deserialize;
 use subxt::rpcs::{methods::legacy::Bytes, rpc_params};
 
+impl Block {
+    /// The validators of this session.
+    pub async fn validators(&self) -> Result<Vec<Account>, Error> {
+        Ok(self.get(("Session", "Validators"), ()).await?.unwrap_or_default())
+    }
+
+    /// The miners from whom the validators' further seats are filled.
+    pub async fn volunteers(&self) -> Result<Vec<Account>, Error> {
+        Ok(self.get(("Validators", "Volunteers"), ()).await?.unwrap_or_default())
+    }
+}
+
 impl Chain {
+    /// Whether the node would make blocks, if it had a validator's keys.
+    pub async fn is_validator(&self) -> Result<bool, Error> {
+        let roles: Vec<String> = ask(self.rpc.request("system_nodeRoles", rpc_params![])).await?;
+        Ok(roles.iter().any(|role| role == "Authority"))
+    }
+
     /// Has the node make new session keys in its keystore, and returns the call that gives them to
     /// `owner`. A node does that only for its operator.
     pub async fn rotate_keys(&self, owner: Account) -> Result<Call, Error> {

@@ -11,13 +11,16 @@ use pir_dsn_types::PeerKey;
 use post::Outbox;
 use std::{sync::Arc, time::Duration};
 use tokio::task::block_in_place;
-use tokio::time::{Instant, sleep_until};
+use tokio::time::{Instant, sleep, sleep_until};
 
 /// A view takes time by the open requests, so files that arrive this close together share one.
 const GATHER: Duration = Duration::from_millis(100);
 
+/// Between tries at a log that cannot be read or written.
+const DISK_PAUSE: Duration = Duration::from_secs(1);
+
 pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
-    let mut replica = Replica::new(state.keys.voter, state.records.log()?);
+    let mut replica = recover(&state).await;
     let (mut seats, mut blobs) = (state.seat.subscribe(), state.blobs.changes());
     seats.mark_changed();
     let mut shell = Shell { outbox: Outbox::new(state.clone()), state };
@@ -38,11 +41,11 @@ pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
         let Some(seat) = shell.state.seat() else {
             // Without a seat the old height would be voted on for ever.
             if deadline.is_some() {
-                replica = Replica::new(shell.state.keys.voter, shell.state.records.log()?);
+                replica = recover(&shell.state).await;
             }
             continue;
         };
-        block_in_place(|| {
+        let logged = block_in_place(|| {
             let now = start.elapsed();
             let outputs = match input {
                 Input::State => {
@@ -54,7 +57,25 @@ pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
                 Input::Time => replica.tick(now),
             };
             outputs.into_iter().try_for_each(|output| shell.carry_out(&seat, output))
-        })?;
+        });
+        // A miner must not vote what it may forget, so it goes back as if it had crashed.
+        if let Err(error) = logged {
+            tracing::error!(%error, "cannot write the agreement log, and so cannot vote");
+            sleep(DISK_PAUSE).await;
+            replica = recover(&shell.state).await;
+            seats.mark_changed();
+        }
+    }
+}
+
+/// The replica that the log describes.
+async fn recover(state: &State) -> Replica {
+    loop {
+        match block_in_place(|| state.records.log()) {
+            Ok(log) => return Replica::new(state.keys.voter, log),
+            Err(error) => tracing::error!(%error, "cannot read the agreement log"),
+        }
+        sleep(DISK_PAUSE).await;
     }
 }
 
@@ -70,8 +91,7 @@ struct Shell {
 }
 
 impl Shell {
-    /// A log that cannot be written stops the miner: it must not vote what it may forget.
-    fn carry_out(&mut self, seat: &Seat, output: Output) -> anyhow::Result<()> {
+    fn carry_out(&mut self, seat: &Seat, output: Output) -> Result<(), redb::Error> {
         match output {
             Output::Log(record) => self.state.records.write_log(&record, false)?,
             Output::ResetLog(record) => self.state.records.write_log(&record, true)?,

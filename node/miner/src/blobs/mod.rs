@@ -26,7 +26,7 @@ use std::sync::Mutex;
 use std::{io, os::unix::fs::FileExt};
 use tokio::sync::watch;
 
-/// Left free on the disk, so that the records can always be written.
+/// Left free on the disk, for the records.
 const RESERVE: u64 = 64 << 20;
 
 pub struct Blobs {
@@ -105,9 +105,7 @@ impl Blobs {
 
     /// The size of the largest file that the disk can take now, with its tree.
     pub fn room(&self) -> u64 {
-        let free =
-            rustix::fs::statvfs(&self.incoming).map(|fs| fs.f_bavail.saturating_mul(fs.f_frsize));
-        let free = free.unwrap_or(0).saturating_sub(RESERVE);
+        let free = free_bytes(&self.incoming).saturating_sub(RESERVE);
         free.saturating_sub(possession::tree_len(free))
     }
 
@@ -151,6 +149,11 @@ impl possession::Files for Blobs {
     fn read_tree(&self, fid: Fid, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
         File::open(self.trees.path(fid))?.read_exact_at(bytes, offset)
     }
+}
+
+/// On the disk that holds `path`.
+pub fn free_bytes(path: &Path) -> u64 {
+    rustix::fs::statvfs(path).map_or(0, |disk| disk.f_bavail.saturating_mul(disk.f_frsize))
 }
 
 fn is_loss(error: &io::Error) -> bool {

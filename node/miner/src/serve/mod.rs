@@ -1,6 +1,7 @@
 //! Answering the channels that clients and fellow members open.
 
 mod query;
+mod quota;
 mod scanners;
 mod tokens;
 mod upload;
@@ -9,6 +10,7 @@ use crate::state::State;
 use pir_dsn_agreement::MAX_MESSAGE_LEN;
 use pir_dsn_types::{Entry, PeerKey};
 use pir_dsn_wire::{Channel, Error, Listener, Refusal, Reply, Request};
+use quota::Quota;
 use scanners::Scanners;
 use std::sync::Arc;
 use std::time::Duration;
@@ -25,33 +27,64 @@ const PURCHASES_AT_ONCE: usize = 16;
 /// The bytes that queries may take together. A larger one waits until it is alone.
 const QUERY_MEMORY: usize = 96 << 20;
 
-struct Server {
+/// The channels open at a time, for each peer and for all; more are refused at once. Members have
+/// a quota of their own, so no crowd of clients can keep out a vote or a copy.
+const CHANNELS_EACH: usize = 128;
+const CHANNELS_IN_ALL: usize = 1024;
+
+/// The queries and purchases among them, for each peer.
+const COSTLY_EACH: usize = 4;
+
+/// How long a miner that is stopping waits for the uploads and answers under way.
+const GRACE: Duration = Duration::from_secs(5);
+
+pub struct Server {
     state: Arc<State>,
     scanners: Scanners,
+    clients: Quota,
+    members: Quota,
+    costly: Quota,
     queries: Semaphore,
     query_memory: Semaphore,
     uploads: Semaphore,
     purchases: Semaphore,
 }
 
-pub async fn run(state: Arc<State>, mut listener: Listener) -> anyhow::Result<()> {
-    let server = Arc::new(Server {
-        state,
-        scanners: Scanners::default(),
-        queries: Semaphore::new(QUERIES_AT_ONCE),
-        query_memory: Semaphore::new(QUERY_MEMORY),
-        uploads: Semaphore::new(UPLOADS_AT_ONCE),
-        purchases: Semaphore::new(PURCHASES_AT_ONCE),
-    });
-    while let Some((peer, channel)) = listener.accept().await {
-        tokio::spawn(server.clone().exchange(peer, channel));
-    }
-    Ok(())
-}
-
 impl Server {
+    pub fn new(state: Arc<State>) -> Arc<Self> {
+        Arc::new(Self {
+            state,
+            scanners: Scanners::default(),
+            clients: Quota::new(CHANNELS_EACH, CHANNELS_IN_ALL),
+            members: Quota::new(CHANNELS_EACH, usize::MAX),
+            costly: Quota::new(COSTLY_EACH, usize::MAX),
+            queries: Semaphore::new(QUERIES_AT_ONCE),
+            query_memory: Semaphore::new(QUERY_MEMORY),
+            uploads: Semaphore::new(UPLOADS_AT_ONCE),
+            purchases: Semaphore::new(PURCHASES_AT_ONCE),
+        })
+    }
+
+    pub async fn run(self: Arc<Self>, mut listener: Listener) -> anyhow::Result<()> {
+        while let Some((peer, channel)) = listener.accept().await {
+            tokio::spawn(self.clone().exchange(peer, channel));
+        }
+        Ok(())
+    }
+
+    /// Gives the clients' exchanges a little time to end: a query may have been paid for.
+    pub async fn finish(&self) {
+        let _unfinished = tokio::time::timeout(GRACE, self.clients.close()).await;
+    }
+
     async fn exchange(self: Arc<Self>, peer: PeerKey, mut channel: Channel) {
-        let refusal = match self.dispatch(peer, &mut channel).await {
+        let quota = if self.check_member(&peer).is_ok() { &self.members } else { &self.clients };
+        let place = quota.take(peer);
+        let outcome = match &place {
+            Ok(_) => self.dispatch(peer, &mut channel).await,
+            Err(refusal) => Err((*refusal).into()),
+        };
+        let refusal = match outcome {
             Err(Error::Refused(refusal)) => Some(refusal),
             Err(Error::Malformed) => Some(Refusal::Malformed),
             Err(error) => return tracing::debug!(%error, "an exchange broke off"),
@@ -70,8 +103,14 @@ impl Server {
             Request::Upload { store, request, entry } => {
                 self.upload(channel, store, request, entry).await
             }
-            Request::Query(query) => self.query(channel, query).await,
-            Request::Sign { buyer, count } => self.sign(channel, buyer.into(), count).await,
+            Request::Query(query) => {
+                let _place = self.costly.take(peer)?;
+                self.query(channel, query).await
+            }
+            Request::Sign { buyer, count } => {
+                let _place = self.costly.take(peer)?;
+                self.sign(channel, buyer.into(), count).await
+            }
             Request::Copy(entry) => self.lend(peer, channel, entry).await,
             Request::Agree => self.listen_to(peer, channel).await,
         }

@@ -54,7 +54,7 @@ impl Server {
         };
         let tokens: Option<Vec<Token>> = payment.chunks(Token::LEN).map(ours).collect();
         let tokens = tokens.ok_or(Refusal::BadToken)?;
-        let spent = self.state.records.spend(tokens.iter().map(|token| token.serial));
+        let spent = self.state.records.spend(&Vec::from_iter(tokens.iter().map(|it| it.serial)));
         let is_new = spent.map_err(|error| {
             tracing::error!(%error, "cannot record a payment");
             Refusal::Busy

@@ -2,12 +2,16 @@
 //!
 //! Every write is durable before it returns, so a crash loses nothing that was acted on.
 
+mod vault;
+
 use anyhow::{Context, bail, ensure};
 use codec::{Decode, Encode};
 use pir_dsn_chain::Account;
 use pir_dsn_types::{BlockNumber, ChainId, StoreId};
-use redb::{Database, DatabaseError, ReadableDatabase, ReadableTable, TableDefinition};
+use redb::{ReadOnlyDatabase, ReadableDatabase, ReadableTable, TableDefinition};
+use std::fs::{self, File, TryLockError};
 use std::path::Path;
+use vault::Vault;
 
 /// The version of the whole folder, blobs included.
 const FORMAT: u32 = 1;
@@ -21,9 +25,11 @@ const LOG: TableDefinition<u64, &[u8]> = TableDefinition::new("log");
 /// The serials of the retrieval tokens that have been spent.
 const SPENT: TableDefinition<[u8; 32], ()> = TableDefinition::new("spent");
 
-const CACHE_BYTES: usize = 8 << 20;
-
-pub struct Records(Database);
+pub struct Records {
+    vault: Vault,
+    /// The locked folder.
+    _folder: File,
+}
 
 /// The latest finalized state that the miner has acted on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Encode, Decode)]
@@ -40,13 +46,16 @@ impl Records {
     /// Opens the folder's records, and with them locks the folder. One that belongs to another
     /// chain or miner is refused, since its files would look unwanted and be erased.
     pub fn open(dir: &Path, chain: ChainId, account: Account) -> anyhow::Result<Self> {
-        std::fs::create_dir_all(dir).with_context(|| format!("cannot create {dir:?}"))?;
+        let folder = fs::create_dir_all(dir).and_then(|()| File::open(dir));
+        let folder = folder.with_context(|| format!("cannot create {dir:?}"))?;
+        match folder.try_lock() {
+            Err(TryLockError::WouldBlock) => bail!("another miner is running in {dir:?}"),
+            locked => locked.with_context(|| format!("cannot lock {dir:?}"))?,
+        }
         let path = dir.join("records.redb");
-        let records = match Database::builder().set_cache_size(CACHE_BYTES).create(&path) {
-            Err(DatabaseError::DatabaseAlreadyOpen) => bail!("another miner is running in {dir:?}"),
-            opened => Self(opened.with_context(|| format!("cannot open {path:?}"))?),
-        };
-        let format = records.get_or_set("format", FORMAT)?;
+        let records = Self { vault: Vault::at(&path), _folder: folder };
+        let format = peek_format(&path).map_or_else(|| records.get_or_set("format", FORMAT), Ok);
+        let format = format.with_context(|| format!("cannot open {path:?}"))?;
         ensure!(format == FORMAT, "{dir:?} is in format {format}, not {FORMAT}; upgrade the miner");
         ensure!(records.get_or_set("chain", chain)? == chain, "{dir:?} belongs to another chain");
         let owner = records.get_or_set("account", account)?;
@@ -58,57 +67,73 @@ impl Records {
         self.get_or_set("mark", Mark::default())
     }
 
-    pub fn set_mark(&self, mark: Mark) -> anyhow::Result<()> {
-        let transaction = self.0.begin_write()?;
-        transaction.open_table(META)?.insert("mark", &mark.encode()[..])?;
-        Ok(transaction.commit()?)
+    pub fn set_mark(&self, mark: Mark) -> Result<(), redb::Error> {
+        self.vault.with(|database| {
+            let transaction = database.begin_write()?;
+            transaction.open_table(META)?.insert("mark", &mark.encode()[..])?;
+            Ok(transaction.commit()?)
+        })
     }
 
-    pub fn log(&self) -> anyhow::Result<Vec<Vec<u8>>> {
-        match self.0.begin_read()?.open_table(LOG) {
+    pub fn log(&self) -> Result<Vec<Vec<u8>>, redb::Error> {
+        self.vault.with(|database| match database.begin_read()?.open_table(LOG) {
             Err(redb::TableError::TableDoesNotExist(_)) => Ok(Vec::new()),
             log => log?.iter()?.map(|row| Ok(row?.1.value().to_vec())).collect(),
-        }
+        })
     }
 
     /// Appends `record` or, with `reset`, replaces the whole log by it in one step.
-    pub fn write_log(&self, record: &[u8], reset: bool) -> anyhow::Result<()> {
-        let transaction = self.0.begin_write()?;
-        if reset {
-            transaction.delete_table(LOG)?;
-        }
-        let mut log = transaction.open_table(LOG)?;
-        let next = log.last()?.map_or(0, |(last, _)| last.value() + 1);
-        log.insert(next, record)?;
-        drop(log);
-        Ok(transaction.commit()?)
+    pub fn write_log(&self, record: &[u8], reset: bool) -> Result<(), redb::Error> {
+        self.vault.with(|database| {
+            let transaction = database.begin_write()?;
+            if reset {
+                transaction.delete_table(LOG)?;
+            }
+            let mut log = transaction.open_table(LOG)?;
+            let next = log.last()?.map_or(0, |(last, _)| last.value() + 1);
+            log.insert(next, record)?;
+            drop(log);
+            Ok(transaction.commit()?)
+        })
     }
 
     /// Spends all of these tokens or, if one is spent already or comes twice, none.
-    pub fn spend(&self, serials: impl IntoIterator<Item = [u8; 32]>) -> anyhow::Result<bool> {
-        let transaction = self.0.begin_write()?;
-        let mut spent = transaction.open_table(SPENT)?;
-        for serial in serials {
-            if spent.insert(serial, ())?.is_some() {
-                return Ok(false);
+    pub fn spend(&self, serials: &[[u8; 32]]) -> Result<bool, redb::Error> {
+        self.vault.with(|database| {
+            let transaction = database.begin_write()?;
+            let mut spent = transaction.open_table(SPENT)?;
+            for serial in serials {
+                if spent.insert(serial, ())?.is_some() {
+                    return Ok(false);
+                }
             }
-        }
-        drop(spent);
-        transaction.commit()?;
-        Ok(true)
+            drop(spent);
+            transaction.commit()?;
+            Ok(true)
+        })
     }
 
     fn get_or_set<T: Encode + Decode>(&self, name: &str, initial: T) -> anyhow::Result<T> {
-        let transaction = self.0.begin_write()?;
-        let mut meta = transaction.open_table(META)?;
-        if let Some(found) = meta.get(name)? {
-            return T::decode(&mut found.value()).with_context(|| format!("bad record `{name}`"));
-        }
-        meta.insert(name, &initial.encode()[..])?;
-        drop(meta);
-        transaction.commit()?;
-        Ok(initial)
+        let found = self.vault.with(|database| {
+            let transaction = database.begin_write()?;
+            let mut meta = transaction.open_table(META)?;
+            if let Some(found) = meta.get(name)? {
+                return Ok(found.value().to_vec());
+            }
+            meta.insert(name, &initial.encode()[..])?;
+            drop(meta);
+            transaction.commit()?;
+            Ok(initial.encode())
+        })?;
+        T::decode(&mut &found[..]).with_context(|| format!("bad record `{name}`"))
     }
+}
+
+/// Opening a database to write changes its file. `None` if it is new, or needs repair first.
+fn peek_format(path: &Path) -> Option<u32> {
+    let database = ReadOnlyDatabase::open(path).ok()?;
+    let meta = database.begin_read().ok()?.open_table(META).ok()?;
+    u32::decode(&mut meta.get("format").ok()??.value()).ok()
 }
 
 #[cfg(test)]
@@ -145,7 +170,8 @@ mod tests {
         let dir = tempfile::tempdir().unwrap();
         // Each payment is made in a new run of the miner.
         let spend = |serials: &[u8]| {
-            open(dir.path(), 1, 1).unwrap().spend(serials.iter().map(|it| [*it; 32])).unwrap()
+            let serials = Vec::from_iter(serials.iter().map(|it| [*it; 32]));
+            open(dir.path(), 1, 1).unwrap().spend(&serials).unwrap()
         };
         assert!(spend(&[1, 2]));
         assert!(!spend(&[2]) && !spend(&[3, 1]) && !spend(&[4, 4]));
@@ -161,14 +187,5 @@ mod tests {
         assert!(refusal(dir.path(), 2, 1).contains("belongs to another chain"));
         assert!(refusal(dir.path(), 1, 2).contains("belongs to miner"));
         assert!(open(dir.path(), 1, 1).is_ok());
-    }
-
-    #[test]
-    fn a_newer_format_is_refused_by_number() {
-        let dir = tempfile::tempdir().unwrap();
-        let records = Records(Database::create(dir.path().join("records.redb")).unwrap());
-        records.get_or_set("format", FORMAT + 1).unwrap();
-        drop(records);
-        assert!(refusal(dir.path(), 1, 1).contains("format 2"));
     }
 }

@@ -1,0 +1,143 @@
+//! What the chain knows of a miner, for people and for scripts.
+
+use anyhow::Context;
+use bytesize::ByteSize;
+use pir_dsn_chain::{Account, Amount, Balance, Block, Miner, Store};
+use pir_dsn_types::{BlockNumber, Offer, Phase, Record, StoreId, catalogue::Summary};
+use serde_json::{Value, json};
+use std::fmt;
+
+pub struct Status {
+    account: Account,
+    block: BlockNumber,
+    balance: Balance,
+    miner: Option<Miner>,
+    /// The store in which it has a seat.
+    store: Option<(StoreId, Store, Summary)>,
+    /// Its part in making blocks.
+    validator: &'static str,
+}
+
+impl Status {
+    pub async fn read(block: &Block, account: Account) -> anyhow::Result<Self> {
+        let (balance, miner, validators, volunteers) = tokio::try_join!(
+            block.balance(account),
+            block.miner(account),
+            block.validators(),
+            block.volunteers(),
+        )?;
+        let mut store = None;
+        if let Some(id) = miner.as_ref().and_then(|miner| miner.store) {
+            let record = block.store(id).await?.context("the miner's store is not on chain")?;
+            store = Some((id, record, block.summary(id).await?));
+        }
+        let validator = match (validators.contains(&account), volunteers.contains(&account)) {
+            (true, _) => "active",
+            (false, true) => "volunteered",
+            (false, false) => "no",
+        };
+        Ok(Self { account, block: block.number(), balance, miner, store, validator })
+    }
+
+    /// Amounts are decimal strings in the smallest unit, since they do not fit a JSON number.
+    pub fn json(&self) -> Value {
+        let names = |accounts: &[Account]| Vec::from_iter(accounts.iter().map(Account::to_string));
+        let miner = self.miner.as_ref().map(|miner| {
+            let (offer, record) = (miner.offer, miner.record);
+            json!({
+                "address": miner.address(),
+                "bond": miner.bond.to_string(),
+                "capacity": offer.capacity,
+                "storage_price": offer.storage_price.to_string(),
+                "token_price": offer.token_price.to_string(),
+                "proved": record.proved,
+                "missed": record.missed,
+                "missed_in_a_row": record.missed_in_a_row,
+                "earned": record.earned.to_string(),
+                "slashed": record.slashed.to_string(),
+            })
+        });
+        let store = self.store.as_ref().map(|(id, store, summary)| {
+            json!({
+                "store": id.0,
+                "epoch": store.epoch.0,
+                "version": summary.version.0,
+                "files": summary.accumulator.files(),
+                "bytes": summary.accumulator.bytes(),
+                "members": names(&store.members),
+                "awaited": names(&store.awaited),
+                "leaving": names(&store.leaving),
+                "standbys": names(&store.standbys),
+            })
+        });
+        json!({
+            "account": self.account.to_string(),
+            "block": self.block,
+            "free": self.balance.free.to_string(),
+            "state": self.state().0,
+            "validator": self.validator,
+            "miner": miner,
+            "store": store,
+        })
+    }
+
+    /// One word, and what follows from it.
+    fn state(&self) -> (&'static str, String) {
+        let store = self.store.as_ref().map(|(_, store, _)| store);
+        match (self.miner.as_ref().map(|miner| miner.phase), store) {
+            (None, _) => ("unregistered", "; `pir-dsn-miner run` registers it".into()),
+            (Some(Phase::StandingBy(store)), _) => ("standby", format!(" of store {store}")),
+            (Some(Phase::Unbonding(from)), _) => match from.checked_sub(self.block) {
+                Some(left @ 1..) => ("unbonding", format!(" for {left} more blocks")),
+                _ => ("unbonded", "; `pir-dsn-miner withdraw` releases the bond".into()),
+            },
+            (Some(Phase::Bonded), None) => ("free", String::new()),
+            (_, Some(store)) if store.leaving.contains(&self.account) => {
+                ("leaving", "; keep it running until a standby has its seat".into())
+            }
+            (_, Some(_)) => ("member", String::new()),
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (state, detail) = self.state();
+        writeln!(f, "account    {}", self.account)?;
+        writeln!(f, "funds      {}", Amount(self.balance.free))?;
+        writeln!(f, "state      {state}{detail}")?;
+        let Some(miner) = &self.miner else { return Ok(()) };
+        let Offer { capacity, storage_price, token_price } = miner.offer;
+        let Record { proved, missed, missed_in_a_row, earned, slashed } = miner.record;
+        writeln!(f, "address    {}", miner.address())?;
+        let (storage, token) = (Amount(storage_price), Amount(token_price));
+        writeln!(
+            f,
+            "offer      {} at {storage} a GiB and day; {token} a token",
+            ByteSize(capacity)
+        )?;
+        writeln!(f, "bond       {} ({} slashed)", Amount(miner.bond), Amount(slashed))?;
+        writeln!(f, "earned     {}", Amount(earned))?;
+        writeln!(
+            f,
+            "proofs     {proved} given, {missed} missed ({missed_in_a_row} since the last)"
+        )?;
+        writeln!(f, "validator  {}", self.validator)?;
+
+        let Some((id, store, summary)) = &self.store else { return writeln!(f, "store      none") };
+        let (files, bytes) = (summary.accumulator.files(), summary.accumulator.bytes());
+        writeln!(f, "store      {id}")?;
+        writeln!(f, "epoch      {}", store.epoch)?;
+        writeln!(f, "version    {}", summary.version)?;
+        writeln!(f, "files      {files} ({})", ByteSize(bytes))?;
+        for member in &store.members {
+            let note = match (store.awaited.contains(member), store.leaving.contains(member)) {
+                (true, _) => " (has yet to join)",
+                (false, true) => " (has given notice)",
+                (false, false) => "",
+            };
+            writeln!(f, "member     {member}{note}")?;
+        }
+        store.standbys.iter().try_for_each(|standby| writeln!(f, "standby    {standby}"))
+    }
+}
