@@ -4,7 +4,7 @@ use crate::busy::while_busy;
 use crate::client::Target;
 use crate::progress::Meter;
 use crate::{Error, Stage, blocking};
-use futures::{StreamExt, TryStreamExt, stream, stream::FuturesUnordered};
+use futures::{FutureExt, StreamExt, TryStreamExt, stream, stream::FuturesUnordered};
 use pir_dsn_chain::{Block, Member};
 use pir_dsn_types::{Entry, RequestId, StoreId};
 use pir_dsn_wire::{self as wire, Endpoint, Refusal, Reply, Request};
@@ -54,9 +54,9 @@ pub(crate) async fn to_store(
 ) -> Result<(), Error> {
     let sent = &|bytes: u64| meter.add(Stage::Sending, bytes.div_ceil(target.members.len() as u64));
     let attempts = each_member(target, |member| {
-        stream::iter(parcels.clone()).map(Ok).try_for_each_concurrent(STREAMS, move |parcel| {
-            to_member(endpoint, target.id, member, parcel, sent)
-        })
+        let send = move |parcel| to_member(endpoint, target.id, member, parcel, sent);
+        // Unless it is boxed, the compiler cannot tell that an upload may move between threads.
+        stream::iter(parcels.clone()).map(Ok).try_for_each_concurrent(STREAMS, send).boxed()
     });
     let results: Vec<(&Member, Result<(), wire::Error>)> = attempts.collect().await;
     match results.first() {
@@ -91,10 +91,15 @@ async fn to_member(
     sent: &(impl Fn(u64) + Sync),
 ) -> Result<(), wire::Error> {
     let Parcel { request, entry, offset, .. } = parcel;
-    let attempt = || async {
+    // Only the offer is repeated, so no miner can have the file read and sent again and again.
+    let offer = || async {
         let mut channel = endpoint.open(&member.peer, &member.address).await?;
         channel.send(&Request::Upload { store, request, entry }).await?;
-        let start = match channel.receive_reply().await? {
+        channel.receive_reply().await.map(|reply| (channel, reply))
+    };
+    let delivery = async {
+        let (mut channel, reply) = while_busy(offer).await?;
+        let start = match reply {
             Reply::Done => {
                 sent(entry.size);
                 return Ok(());
@@ -113,7 +118,7 @@ async fn to_member(
         channel.write_file(&parcel.file, rest, |len| sent(len as u64)).await?;
         channel.expect(Reply::Done).await
     };
-    match while_busy(attempt).await {
+    match delivery.await {
         // A member without room declines on chain, which is what closes the request.
         Err(wire::Error::Refused(Refusal::NoRoom)) => Ok(()),
         done => done,

@@ -1,6 +1,7 @@
 //! What can go wrong, in words for the user.
 
 use crate::{Fault, LinkError, Seen};
+use bytesize::ByteSize;
 use pir_dsn_chain::{Account, Amount, KeyError, TERMS};
 use pir_dsn_types::{DAY, Fid, StoreId};
 use std::ffi::OsString;
@@ -92,6 +93,13 @@ pub enum Error {
     NotFound { fid: Fid },
     #[error("cannot fetch from store {store} that way: {reason}")]
     BadOptions { store: StoreId, reason: String },
+    #[error(
+        "a private fetch from store {store} needs {} in {path:?}, which has {} free; make room, or \
+         hide among fewer files with --hide-among",
+        ByteSize(*needed),
+        ByteSize(*free)
+    )]
+    NoRoom { store: StoreId, path: PathBuf, needed: u64, free: u64 },
     #[error("no miner gave the right bytes{}", explain(faulty, *untried))]
     NoRightAnswer {
         /// The miners that are known to have failed.

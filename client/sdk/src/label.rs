@@ -15,6 +15,7 @@ use pir_dsn_types::{Fid, MAX_LABEL_LEN};
 use ring::aead::{Aad, MAX_TAG_LEN, NONCE_LEN, Nonce};
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::sync::Once;
 
 const VERSION: u8 = 1;
 const MAX_PLAINTEXT_LEN: usize = MAX_LABEL_LEN as usize - 1 - NONCE_LEN - MAX_TAG_LEN;
@@ -26,6 +27,7 @@ pub(crate) const MAX_NAME_LEN: usize = 255;
 pub(crate) struct Labels {
     key: [u8; 32],
     nonces: [u8; 32],
+    warning: Once,
 }
 
 impl Labels {
@@ -33,6 +35,7 @@ impl Labels {
         Self {
             key: owner.secret("pir-dsn 1 labels"),
             nonces: owner.secret("pir-dsn 1 label nonces"),
+            warning: Once::new(),
         }
     }
 
@@ -54,7 +57,17 @@ impl Labels {
 
     /// `None` for a label that another program wrote.
     pub(crate) fn open(&self, fid: Fid, label: &[u8]) -> Option<(OsString, Option<FileKey>)> {
-        let (nonce, sealed) = label.strip_prefix(&[VERSION])?.split_first_chunk()?;
+        let (&version, rest) = label.split_first()?;
+        if version != VERSION {
+            self.warning.call_once(|| {
+                tracing::warn!(
+                    "the label of {fid} is in version {version}, and this program knows {VERSION}; \
+                     such files are listed without name or key"
+                );
+            });
+            return None;
+        }
+        let (nonce, sealed) = rest.split_first_chunk()?;
         let (nonce, mut sealed) = (Nonce::assume_unique_for_key(*nonce), sealed.to_vec());
         let text = cipher(&self.key).open_in_place(nonce, Aad::from(fid.0), &mut sealed).ok()?;
         let (key, name) = <(Option<[u8; 32]>, Vec<u8>)>::decode(&mut &*text).ok()?;

@@ -33,6 +33,9 @@ pub enum LinkError {
     /// The scheme is missing.
     #[error("a link starts with {SCHEME}")]
     NotALink,
+    /// The scheme is that of a later release.
+    #[error("the link is in version {0}, and this program knows 1; upgrade it")]
+    Version(u32),
     /// A store is not a number.
     #[error("a link names its stores by number, as in {SCHEME}1,2/FID")]
     BadStore,
@@ -65,7 +68,7 @@ impl FromStr for Link {
 
     fn from_str(text: &str) -> Result<Self, LinkError> {
         let text = unwrap(text).to_ascii_lowercase();
-        let rest = text.strip_prefix(SCHEME).ok_or(LinkError::NotALink)?;
+        let rest = text.strip_prefix(SCHEME).ok_or_else(|| other_scheme(&text))?;
         let (named, rest) =
             rest.split_once('/').ok_or(LinkError::CutShort { part: "FID", found: 0 })?;
         let mut stores = Vec::new();
@@ -94,6 +97,12 @@ impl fmt::Display for Link {
 /// Drops what pasting tends to put around a link.
 fn unwrap(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || "\"'`<>“”‘’\u{feff}".contains(c))
+}
+
+/// Later versions have their number in the scheme, as in `pirdsn2://`.
+fn other_scheme(text: &str) -> LinkError {
+    let version = || text.strip_prefix("pirdsn")?.split_once("://")?.0.parse().ok();
+    version().filter(|version| *version > 1).map_or(LinkError::NotALink, LinkError::Version)
 }
 
 fn digits(part: &'static str, text: &str) -> Result<[u8; 32], LinkError> {
@@ -151,6 +160,7 @@ mod tests {
     fn each_malformed_part_is_named() {
         for (bad, error) in [
             (text().replace("pirdsn", "https"), LinkError::NotALink),
+            (text().replace("pirdsn", "pirdsn2"), LinkError::Version(2)),
             (text().replace("1,20", "one"), LinkError::BadStore),
             (text().replace("1,20", ""), LinkError::BadStore),
             (text().replace("ab#", "ag#"), LinkError::BadDigits("FID")),

@@ -2,7 +2,10 @@
 
 use crate::{Error, Home};
 use codec::DecodeAll;
-use redb::{Database, TableDefinition, WriteTransaction};
+use redb::{Database, ReadOnlyDatabase, ReadableDatabase, ReadableTable};
+use redb::{TableDefinition, WriteTransaction};
+use std::fs::{self, File};
+use std::path::Path;
 
 const FORMAT: u32 = 1;
 const META: TableDefinition<&str, u32> = TableDefinition::new("meta");
@@ -18,8 +21,13 @@ impl Home {
         let _turn = self.lock(name)?;
         let path = self.path().join(name).with_extension("redb");
         let transact = || -> Result<Result<T, u32>, redb::Error> {
-            crate::home::private(&path)?;
-            let database = Database::create(&path)?;
+            if let Some(other) = peek_format(&path).filter(|found| *found != FORMAT) {
+                return Ok(Err(other));
+            }
+            if !path.try_exists()? {
+                self.create_database(&path)?;
+            }
+            let database = Database::open(&path)?;
             let transaction = database.begin_write()?;
             let found = transaction.open_table(META)?.insert("format", FORMAT)?.map(|v| v.value());
             if let Some(other) = found.filter(|found| *found != FORMAT) {
@@ -33,6 +41,22 @@ impl Home {
             .map_err(|error| Error::io("use", &path, std::io::Error::other(error)))?
             .map_err(|found| Error::NewerFormat { path, found })
     }
+
+    /// It gets its name once it is whole. `redb` cannot open one that a crash cut short.
+    fn create_database(&self, path: &Path) -> Result<(), redb::Error> {
+        let draft = path.with_extension("new");
+        crate::home::private(&draft)?.set_len(0)?;
+        drop(Database::create(&draft)?);
+        fs::rename(draft, path)?;
+        Ok(File::open(self.path())?.sync_all()?)
+    }
+}
+
+/// Opening a database to write changes its file. `None` if it is new, or needs repair first.
+fn peek_format(path: &Path) -> Option<u32> {
+    let database = ReadOnlyDatabase::open(path).ok()?;
+    let meta = database.begin_read().ok()?.open_table(META).ok()?;
+    Some(meta.get("format").ok()??.value())
 }
 
 pub(crate) fn decode<T: DecodeAll>(mut bytes: &[u8]) -> Result<T, redb::Error> {

@@ -8,7 +8,8 @@
 //! ```
 //!
 //! It is written once and replaced whole, so an open one stays as it was checked. It is not synced
-//! to disk: one that a crash has torn is read again from the chain.
+//! to disk: one that a crash has torn is read again from the chain. Every later format must keep
+//! the first byte and the checksum, which tell it apart from damage.
 
 use codec::{Decode, Encode, IoReader};
 use pir_dsn_types::catalogue::{PAGE_LEN, Summary};
@@ -18,7 +19,7 @@ use std::io::{self, BufReader, BufWriter, ErrorKind, Read, Seek, Write};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-const FORMAT: u8 = 2;
+const FORMAT: u8 = 1;
 const LEAF_BYTES: usize = 41;
 const PAGE_BYTES: usize = PAGE_LEN as usize * LEAF_BYTES;
 const BUFFER_LEN: usize = 256 * 1024;

@@ -3,7 +3,8 @@
 //! It is a GNU tar archive of folders, files and symbolic links, in the order of their names and
 //! all under the folder's own name. It keeps whether a file is executable, and no owner or time,
 //! so the same folder always gives the same bytes. The first entry is the folder itself, with
-//! [`MARK`] as its user name, which sets it apart from an archive that a user stored as a file.
+//! [`MARK`] and the version as its user name, which sets it apart from an archive that a user
+//! stored as a file.
 
 mod pack;
 mod unpack;
@@ -13,15 +14,20 @@ pub(crate) use unpack::{merge, unpack};
 
 use std::io::Read;
 
-const MARK: &str = "pir-dsn folder 1";
+const MARK: &str = "pir-dsn folder ";
+const VERSION: u32 = 1;
 
 /// The name of the folder that `content` is, if it is one.
 pub(crate) fn name(content: impl Read) -> Option<Vec<u8>> {
     // Room for the longest name, in an entry of its own.
     let mut archive = tar::Archive::new(content.take(4 * 512));
     let root = archive.entries().ok()?.next()?.ok()?;
-    let is_marked = root.header().username_bytes() == Some(MARK.as_bytes());
-    is_marked.then(|| root.path_bytes().iter().copied().take_while(|&byte| byte != b'/').collect())
+    version(root.header())?;
+    Some(root.path_bytes().iter().copied().take_while(|&byte| byte != b'/').collect())
+}
+
+fn version(root: &tar::Header) -> Option<u32> {
+    root.username().ok()??.strip_prefix(MARK)?.parse().ok()
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! From a folder to its archive.
 
-use super::MARK;
+use super::{MARK, VERSION};
 use crate::Error;
 use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
@@ -56,7 +56,7 @@ fn walk<Out: Write>(
             let metadata = if is_root { path.metadata() } else { path.symlink_metadata() }?;
             let mut header = header(&metadata)?;
             if is_root {
-                header.set_username(MARK)?;
+                header.set_username(&format!("{MARK}{VERSION}"))?;
             }
             match header.entry_type() {
                 EntryType::Regular => {

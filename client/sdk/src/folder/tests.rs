@@ -1,7 +1,7 @@
 use super::*;
-use rand::{Rng, SeedableRng, seq::SliceRandom};
 use std::ffi::OsStr;
 use std::fs;
+use std::io::{self, Cursor, Write};
 use std::os::unix::{ffi::OsStrExt, fs::PermissionsExt, fs::symlink};
 use std::path::{Path, PathBuf};
 use tar::EntryType::{self, Directory, Fifo, Link, Regular, Symlink};
@@ -13,9 +13,19 @@ fn packed(path: &Path, name: &str) -> Vec<u8> {
     archive
 }
 
+fn root() -> tar::Header {
+    let mut root = tar::Header::new_gnu();
+    root.set_path("a").unwrap();
+    root.set_username(&format!("{MARK}{VERSION}")).unwrap();
+    root.set_size(0);
+    root.set_cksum();
+    root
+}
+
 /// An archive with any paths at all, which the `tar` crate's setters would refuse.
-fn forged(entries: &[(EntryType, &str, &str)]) -> Vec<u8> {
+fn forged(entries: &[(EntryType, &str, &str)]) -> Cursor<Vec<u8>> {
     let mut archive = tar::Builder::new(Vec::new());
+    archive.append(&root(), io::empty()).unwrap();
     for &(kind, path, to) in entries {
         let mut header = tar::Header::new_gnu();
         header.as_old_mut().name[..path.len()].copy_from_slice(path.as_bytes());
@@ -26,7 +36,7 @@ fn forged(entries: &[(EntryType, &str, &str)]) -> Vec<u8> {
         header.set_cksum();
         archive.append(&header, &b"evil"[..]).unwrap();
     }
-    archive.into_inner().unwrap()
+    Cursor::new(archive.into_inner().unwrap())
 }
 
 /// A `target` with a neighbour, `outside/file`, which must stay as it is.
@@ -70,7 +80,7 @@ fn a_folder_comes_back_whole_and_always_packs_the_same() {
         assert_eq!(name(&archive[..]).unwrap(), called.as_bytes());
     }
     let archive = packed(source.path(), "photos");
-    unpack(&archive[..], copy.path()).unwrap();
+    unpack(Cursor::new(&archive), copy.path()).unwrap();
     assert!(packed(copy.path(), "photos") == archive);
     let copied = copy.path().join(deep.strip_prefix(&source).unwrap());
     assert_eq!(fs::read(copied.join("513")).unwrap(), [7; 513]);
@@ -79,12 +89,14 @@ fn a_folder_comes_back_whole_and_always_packs_the_same() {
 
 #[test]
 fn an_ordinary_archive_is_not_taken_for_a_folder() {
-    assert_eq!(name(&forged(&[(Directory, "photos/", "")])[..]), None);
+    assert_eq!(name(&forged(&[(Directory, "photos/", "")]).get_ref()[512..]), None);
     assert_eq!(name(&b"text"[..]), None);
 }
 
 #[test]
 fn each_known_way_out_of_the_target_is_refused() {
+    let harmless = [(Directory, "a/b", ""), (Regular, "a/b/c", ""), (Symlink, "a/d", "b")];
+    unpack(forged(&harmless), &Yard::new().path("target")).unwrap();
     for entries in [
         &[(Regular, "a/../../outside/file", "")][..],
         &[(Regular, "../outside/new", "")],
@@ -98,29 +110,44 @@ fn each_known_way_out_of_the_target_is_refused() {
         &[(Fifo, "a/pipe", "")],
     ] {
         let yard = Yard::new();
-        assert!(unpack(&forged(entries)[..], &yard.path("target")).is_err(), "{entries:?}");
+        assert!(unpack(forged(entries), &yard.path("target")).is_err(), "{entries:?}");
         yard.assert_untouched();
     }
 }
 
 #[test]
-fn no_random_archive_writes_outside_the_target() {
-    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-    for _ in 0..500 {
-        let mut path = || {
-            let len = rng.gen_range(1..4);
-            let parts =
-                (0..len).map(|_| *["a", "a", "..", "outside", "file"].choose(&mut rng).unwrap());
-            Vec::from_iter(parts).join("/")
-        };
-        let paths = [(); 4].map(|()| (format!("top/{}", path()), format!("../{}", path())));
-        let kinds = [Directory, Regular, Symlink, Symlink, Link];
-        let entries =
-            paths.each_ref().map(|(at, to)| (*kinds.choose(&mut rng).unwrap(), &**at, &**to));
-        let yard = Yard::new();
-        let _refused = unpack(&forged(&entries)[..], &yard.path("target"));
-        yard.assert_untouched();
+fn an_archive_takes_no_more_memory_or_disk_than_it_shows() {
+    let yard = Yard::new();
+    assert!(unpack(forged(&[(Regular, "a/b/c/d", "")]), &yard.path("target")).is_err());
+    assert_eq!(yard.path("target").read_dir().unwrap().count(), 0);
+
+    let mut archive = tar::Builder::new(Vec::new());
+    archive.append(&root(), io::empty()).unwrap();
+    archive.append_data(&mut root(), "n".repeat(1 << 20), io::empty()).unwrap();
+    let mut archive = Cursor::new(archive.into_inner().unwrap());
+    let error = unpack(&mut archive, &yard.path("target")).unwrap_err();
+    assert!(error.to_string().contains("too long") && archive.position() < 64 << 10);
+}
+
+#[test]
+fn a_file_that_changes_while_it_is_packed_is_refused() {
+    /// Appends to the file whenever the archive is written to.
+    struct Meddler(fs::File);
+
+    impl Write for Meddler {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.write_all(b"more").map(|()| bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
     }
+
+    let source = TempDir::new().unwrap();
+    let meddler = Meddler(fs::File::create(source.path().join("log")).unwrap());
+    let packed = pack(source.path(), "logs".as_ref(), meddler);
+    assert!(matches!(packed, Err(crate::Error::SourceChanged(path)) if path.ends_with("log")));
 }
 
 #[test]

@@ -1,40 +1,37 @@
 //! From an archive that anyone may have written to a folder.
 
+use super::{VERSION, version};
+use std::cell::Cell;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::{OpenOptionsExt, symlink};
 use std::path::{Component, Path, PathBuf};
-use tar::EntryType;
+use tar::{Archive, Entry, EntryType, Header};
+
+/// Room for the longest path and link that a system takes. The `tar` crate would hold headers of
+/// any length in memory.
+const MAX_HEADERS_LEN: u64 = 16 * 1024;
 
 /// Fills the new, empty folder `target`, and writes nothing outside it.
 ///
-/// Links are made last, when every folder exists, so no path ever leads through one. Nothing is
-/// replaced, and no entry takes more room than it had in the archive.
-pub(crate) fn unpack(archive: impl Read, target: &Path) -> io::Result<()> {
-    let mut links = Vec::new();
-    for entry in tar::Archive::new(archive).entries()? {
-        let mut entry = entry?;
-        let (inside, kind) = (inside(&entry.path()?)?, entry.header().entry_type());
-        let path = target.join(&inside);
-        if kind == EntryType::Directory {
-            fs::create_dir_all(&path)?;
-            continue;
+/// Links are made in a second pass, when every folder exists, so no path ever leads through one.
+/// Nothing is replaced, and an entry makes one thing, in a folder that an earlier entry has made.
+pub(crate) fn unpack(mut archive: impl Read + Seek, target: &Path) -> io::Result<()> {
+    each_entry(&mut archive, |inside, entry| {
+        let path = target.join(inside);
+        match entry.header().entry_type() {
+            EntryType::Directory => fs::create_dir(path),
+            EntryType::Regular => write_file(entry, &path),
+            EntryType::Symlink if path.parent().is_some_and(Path::is_dir) => Ok(()),
+            _ => Err(refused(inside)),
         }
-        fs::create_dir_all(target.join(inside.parent().ok_or_else(|| refused(&inside))?))?;
-        match (kind, entry.link_name()?) {
-            (EntryType::Symlink, Some(to)) => links.push((to.into_owned(), path)),
-            (EntryType::Regular, _) => {
-                let mode = if entry.header().mode()? & 0o100 == 0 { 0o666 } else { 0o777 };
-                let mut file =
-                    File::options().write(true).create_new(true).mode(mode).open(path)?;
-                if io::copy(&mut entry, &mut file)? != entry.size() {
-                    return Err(io::ErrorKind::UnexpectedEof.into());
-                }
-            }
-            _ => return Err(refused(&inside)),
+    })?;
+    each_entry(&mut archive, |inside, entry| match entry.header().entry_type() {
+        EntryType::Symlink => {
+            symlink(entry.link_name()?.ok_or_else(|| refused(inside))?, target.join(inside))
         }
-    }
-    links.into_iter().try_for_each(|(to, path)| symlink(to, path))
+        _ => Ok(()),
+    })
 }
 
 /// Moves `from` to `to`. Where both are folders, what is only in `to` stays. A link in `to` is
@@ -51,6 +48,42 @@ pub(crate) fn merge(from: &Path, to: &Path) -> io::Result<()> {
     }
 }
 
+/// Shows `visit` each entry after the first, with its path below the top folder.
+fn each_entry<R: Read + Seek>(
+    mut inner: R,
+    mut visit: impl FnMut(&Path, &mut Entry<'_, Rationed<'_, R>>) -> io::Result<()>,
+) -> io::Result<()> {
+    inner.rewind()?;
+    let ration = &Cell::new(MAX_HEADERS_LEN);
+    let mut archive = Archive::new(Rationed { inner, ration });
+    let mut entries = archive.entries_with_seek()?;
+    check_root(entries.next().ok_or(io::ErrorKind::UnexpectedEof)??.header())?;
+    for entry in entries {
+        let mut entry = entry?;
+        ration.set(entry.size());
+        visit(&inside(&entry.path()?)?, &mut entry)?;
+        ration.set(MAX_HEADERS_LEN);
+    }
+    Ok(())
+}
+
+fn check_root(root: &Header) -> io::Result<()> {
+    match version(root) {
+        Some(VERSION) => Ok(()),
+        Some(other) => Err(io::Error::other(format!(
+            "the folder is in version {other}, and this program knows {VERSION}; upgrade it"
+        ))),
+        None => Err(io::Error::other("what was stored as a folder is not one")),
+    }
+}
+
+fn write_file(entry: &mut Entry<'_, impl Read>, path: &Path) -> io::Result<()> {
+    let mode = if entry.header().mode()? & 0o100 == 0 { 0o666 } else { 0o777 };
+    let mut file = File::options().write(true).create_new(true).mode(mode).open(path)?;
+    let is_whole = io::copy(entry, &mut file)? == entry.size();
+    is_whole.then_some(()).ok_or_else(|| io::ErrorKind::UnexpectedEof.into())
+}
+
 /// An entry's path below the archive's top folder.
 fn inside(path: &Path) -> io::Result<PathBuf> {
     let is_plain = path.components().all(|part| matches!(part, Component::Normal(_)));
@@ -59,4 +92,25 @@ fn inside(path: &Path) -> io::Result<PathBuf> {
 
 fn refused(path: &Path) -> io::Error {
     io::Error::other(format!("the folder's entry {path:?} is not safe to write"))
+}
+
+/// A reader that fails once it has given its ration of bytes.
+struct Rationed<'a, R> {
+    inner: R,
+    ration: &'a Cell<u64>,
+}
+
+impl<R: Read> Read for Rationed<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.inner.read(buffer)?;
+        let left = self.ration.get().checked_sub(len as u64);
+        self.ration.set(left.ok_or_else(|| io::Error::other("a path in the folder is too long"))?);
+        Ok(len)
+    }
+}
+
+impl<R: Seek> Seek for Rationed<'_, R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.inner.seek(to)
+    }
 }

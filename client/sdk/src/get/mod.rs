@@ -10,13 +10,14 @@ mod plan;
 mod queries;
 mod recover;
 mod report;
+mod room;
 mod spools;
 
 pub use fetched::{Destination, Fetched};
 pub use report::{Fault, Reason, Report, Seen};
 
 use crate::client::Target;
-use crate::{Amount, Client, Error, Key, Link, Progress, Stage, blocking};
+use crate::{Amount, Client, Error, Home, Key, Link, Progress, Stage, blocking};
 use pir_dsn_types::{Fid, StoreId};
 use plan::Plan;
 use report::Tally;
@@ -77,7 +78,7 @@ impl Client {
         let mut search = Search::new(self, link, options);
         let mut tally = Tally::default();
         while let Some((plan, client)) =
-            search.next().await?.map(Arc::new).zip(search.client.clone())
+            search.next(&home).await?.map(Arc::new).zip(search.client.clone())
         {
             let Plan { members, quorum, wanted } = &*plan;
             let meter = options.progress.meter(queries::answer_len(wanted) * members.len() as u64);
@@ -135,7 +136,20 @@ impl<'a> Search<'a> {
         Self { client, options, fid: link.fid, stores, plans: vec![], found: false, unsuited: None }
     }
 
-    async fn next(&mut self) -> Result<Option<Plan>, Error> {
+    async fn next(&mut self, home: &Home) -> Result<Option<Plan>, Error> {
+        while let Some(plan) = self.next_of_any_size().await? {
+            match room::check(home, &plan) {
+                Ok(()) => {
+                    self.found = true;
+                    return Ok(Some(plan));
+                }
+                Err(error) => self.unsuited = Some(error),
+            }
+        }
+        Ok(None)
+    }
+
+    async fn next_of_any_size(&mut self) -> Result<Option<Plan>, Error> {
         while self.plans.is_empty() {
             let (Some(client), Some(store)) = (&self.client, self.stores.pop_front()) else {
                 break;
@@ -147,7 +161,6 @@ impl<'a> Search<'a> {
                 Err(error) => return Err(error),
             }
         }
-        self.found |= !self.plans.is_empty();
         Ok(self.plans.pop())
     }
 
@@ -179,6 +192,6 @@ async fn plans(
     let (catalogue, hide_among) = (client.catalogue_at(&block, store).await?, options.hide_among);
     let mut plans =
         blocking(move || plan::all(target, scheme, &catalogue, fid, hide_among)).await?;
-    plans.sort_by_cached_key(|plan| Spools::exist(&client.home, plan));
+    plans.sort_by_cached_key(|plan| Spools::kept_len(&client.home, plan));
     Ok(plans)
 }

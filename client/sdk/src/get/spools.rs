@@ -29,8 +29,8 @@ const SHELF_LIFE: Duration = Duration::from_secs(24 * 3600);
 pub(super) struct Spools {
     /// By seat.
     pub(super) files: Vec<Arc<File>>,
-    /// Their folder, and its locked `query`. None while another command has them, and ours are
-    /// scratch files.
+    /// Their folder, and its locked `query`. None if another command or release has them, and
+    /// ours are scratch files.
     kept: Option<(PathBuf, File)>,
 }
 
@@ -68,9 +68,10 @@ impl Spools {
         Ok((spools, queries))
     }
 
-    /// Whether an earlier try at `plan` has left something.
-    pub(super) fn exist(home: &Home, plan: &Plan) -> bool {
-        folder(home, plan).exists()
+    /// How many bytes an earlier try at `plan` has left.
+    pub(super) fn kept_len(home: &Home, plan: &Plan) -> u64 {
+        let files = fs::read_dir(folder(home, plan)).into_iter().flatten().flatten();
+        files.flat_map(|file| file.metadata()).map(|found| found.len()).sum()
     }
 
     /// How much of each answer is there.
@@ -92,6 +93,10 @@ impl Spools {
         if record.metadata()?.nlink() == 0 {
             return Err(io::ErrorKind::NotFound.into());
         }
+        if let Some(found) = version(&record).filter(|found| *found > FORMAT) {
+            tracing::warn!("{dir:?} is in format {found}, not {FORMAT}; fetching from the start");
+            return Err(io::ErrorKind::Unsupported.into());
+        }
         let files = (0..seats).map(|seat| private(&dir.join(seat.to_string())).map(Arc::new));
         Ok(Self { files: files.collect::<Result<_, _>>()?, kept: Some((dir.into(), record)) })
     }
@@ -107,6 +112,11 @@ fn folder(home: &Home, Plan { wanted, members, .. }: &Plan) -> PathBuf {
     let peers = Vec::from_iter(members.iter().map(|member| member.peer));
     let what = (queries::header(wanted), wanted.entry, peers).encode();
     home.path().join("partial").join(hex::encode(&blake3::hash(&what).as_bytes()[..16]))
+}
+
+fn version(record: &File) -> Option<u8> {
+    let mut version = [0];
+    record.read_exact_at(&mut version, 0).ok().map(|()| version[0])
 }
 
 fn sweep(all: &Path) {

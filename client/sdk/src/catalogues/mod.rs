@@ -110,7 +110,8 @@ impl Client {
         let opened = path.clone();
         let (summary, kept) =
             tokio::join!(block.summary(store), blocking(move || Kept::open(&opened, chain, store)));
-        let update = Update { block, store, summary: summary?, path };
+        let may_replace = !matches!(kept, Err(Flaw::OtherFormat(_)));
+        let update = Update { block, store, summary: summary?, path, may_replace };
 
         let flaw = match kept {
             Ok(Some(kept)) => match update.run(Some(kept.into())).await? {
@@ -133,6 +134,8 @@ struct Update<'a> {
     store: StoreId,
     summary: Summary,
     path: Arc<Path>,
+    /// A later release's copy is left as it is.
+    may_replace: bool,
 }
 
 impl Update<'_> {
@@ -148,7 +151,7 @@ impl Update<'_> {
         let (file, draft) = draft.map_err(failed)?.into_parts();
 
         let catalogue = self.check(self.download(file, old).await?.into()).await?;
-        if catalogue.is_some() {
+        if catalogue.is_some() && self.may_replace {
             draft.persist(&self.path).map_err(|failure| failed(failure.error))?;
         }
         Ok(catalogue)
