@@ -66,7 +66,7 @@ pub async fn balance(context: &Context) -> anyhow::Result<()> {
     let account = context.account()?;
     let balance = context.connect().await?.balance(account).await?;
     Ok(context.output.result(
-        json!({ "free": balance.free.to_string(), "held": balance.held.to_string() }),
+        pir_dsn_web::json::balance(&balance),
         format_args!("free  {}\nheld  {}", Amount(balance.free), Amount(balance.held)),
     )?)
 }

@@ -6,9 +6,10 @@ use crate::exit::Stop;
 use crate::output::{counted, printable};
 use bytesize::ByteSize;
 use pir_dsn_sdk::{
-    Amount, Destination, Error, Fetched, GetOptions, Link, Mode, Reason, Report, Stage, Update,
+    Amount, Destination, Error, Fetched, GetOptions, Link, Mode, Report, Stage, Update,
 };
-use serde_json::{Value, json};
+use pir_dsn_web::json;
+use serde_json::json;
 use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -106,8 +107,10 @@ pub async fn get(context: &Context, args: GetArgs) -> anyhow::Result<()> {
     if !context.output.json {
         eprintln!("{}", summary(report));
     }
-    let print =
-        |path: PathBuf| context.output.result(to_json(report, &path), printable(path.as_os_str()));
+    let print = |path: PathBuf| {
+        let json = json::merged(json::report(report), json!({ "path": path.to_string_lossy() }));
+        context.output.result(json, printable(path.as_os_str()))
+    };
     Ok(path.map_or(Ok(()), print)?)
 }
 
@@ -195,37 +198,4 @@ fn summary(report: &Report) -> String {
         text += &format!(" (from new tokens worth {})", report.bought);
     }
     text + "."
-}
-
-fn to_json(report: &Report, path: &Path) -> Value {
-    let faulty = report.faulty.iter().map(|fault| {
-        let reason = if fault.reason == Reason::Wrong { "wrong" } else { "silent" };
-        json!({ "miner": fault.miner.to_string(), "reason": reason })
-    });
-    let seen = report.seen.iter().map(|seen| {
-        json!({
-            "miner": seen.miner.to_string(),
-            "query_bytes": seen.query_bytes,
-            "query_start": String::from_iter(seen.query_start.iter().map(|it| format!("{it:02x}"))),
-            "answer_bytes": seen.answer_bytes,
-            "tokens": seen.tokens,
-        })
-    });
-    json!({
-        "path": path.to_string_lossy(),
-        "fid": report.fid.to_string(),
-        "size": report.size,
-        "store": report.store.0,
-        "version": report.version.0,
-        "mode": if report.mode == Mode::Single { "single" } else { "multi" },
-        "cover": report.cover,
-        "hidden_among": report.hidden_among,
-        "sent_bytes": report.sent_bytes,
-        "received_bytes": report.received_bytes,
-        "resumed_bytes": report.resumed_bytes,
-        "cost": report.cost.0.to_string(),
-        "bought": report.bought.0.to_string(),
-        "seen": Vec::from_iter(seen),
-        "faulty": Vec::from_iter(faulty),
-    })
 }

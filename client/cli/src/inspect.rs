@@ -4,7 +4,8 @@ use crate::context::Context;
 use crate::output::{counted, printable};
 use bytesize::ByteSize;
 use pir_dsn_sdk::{Amount, Entry, Index, StoreId, StoreInfo};
-use serde_json::{Value, json};
+use pir_dsn_web::json;
+use serde_json::json;
 use std::io::{BufWriter, Write};
 use std::time::Duration;
 
@@ -73,32 +74,9 @@ pub async fn stores(context: &Context) -> anyhow::Result<()> {
         }
         text
     };
-    Ok(stores.iter().try_for_each(|store| context.output.result(to_json(store), text(store)))?)
-}
-
-fn to_json(store: &StoreInfo) -> Value {
-    let miners = store.members.iter().map(|member| {
-        json!({
-            "account": member.account.to_string(),
-            "address": member.address,
-            "proved": member.record.proved,
-            "missed": member.record.missed,
-            "token_price": member.offer.token_price.to_string(),
-        })
-    });
-    json!({
-        "store": store.id.0,
-        "open": store.open,
-        "closing": store.closing,
-        "files": store.files,
-        "bytes": store.bytes,
-        "version": store.version.0,
-        "max_file_size": store.max_file_size,
-        "capacity": store.capacity,
-        "used": store.used,
-        "price": store.price.0.to_string(),
-        "miners": Vec::from_iter(miners),
-    })
+    Ok(stores
+        .iter()
+        .try_for_each(|store| context.output.result(json::store(store), text(store)))?)
 }
 
 /// In the largest unit that fits, to the nearest whole one.

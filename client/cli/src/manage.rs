@@ -2,7 +2,7 @@
 
 use crate::bar::Bar;
 use crate::context::{Context, Reference};
-use crate::output::printable;
+use crate::output::{printable, spelled};
 use crate::put::Paying;
 use pir_dsn_sdk::{Client, Key, Link, RenewOptions};
 use serde_json::json;
@@ -48,7 +48,7 @@ pub async fn renew(context: &Context, args: RenewArgs) -> anyhow::Result<()> {
     let renewed = client.renew(&key, &links, &options).await?;
     drop(bar);
 
-    let keep = humantime::format_duration(args.keep);
+    let keep = spelled(args.keep);
     for (name, file) in args.files.names(&links).zip(renewed) {
         let (fid, price) = (file.fid.to_string(), file.price);
         let text = match (file.extended, options.dry_run) {

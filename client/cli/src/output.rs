@@ -4,6 +4,9 @@ use serde_json::Value;
 use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
+use std::time::Duration;
+
+const DAY: u64 = 24 * 3600;
 
 #[derive(Clone, Copy)]
 pub struct Output {
@@ -44,6 +47,14 @@ impl Output {
 /// As in "1 file" and "2 files".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A term as the user would say it. `humantime` makes months and odd minutes of 90 days.
+pub fn spelled(term: Duration) -> String {
+    match (term.as_secs() / DAY, term.as_secs() % DAY) {
+        (days @ 1.., 0) => counted(days as usize, "day"),
+        _ => humantime::format_duration(term).to_string(),
+    }
 }
 
 /// A name on one line, with nothing in it that a terminal would act on.

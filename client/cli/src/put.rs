@@ -3,9 +3,10 @@
 use crate::bar::Bar;
 use crate::context::Context;
 use crate::exit::Stop;
-use crate::output::{counted, printable};
+use crate::output::{counted, printable, spelled};
 use bytesize::ByteSize;
 use pir_dsn_sdk::{Amount, PutOptions, Source, StoreId, Stored, Upload};
+use pir_dsn_web::json;
 use serde_json::json;
 use std::{ffi::OsString, io, path::PathBuf, time::Duration};
 
@@ -69,7 +70,7 @@ pub async fn put(context: &Context, args: PutArgs) -> anyhow::Result<()> {
     let stores = Vec::from_iter(upload.stores().iter().map(|store| format!("store {store}")));
     let why =
         if options.stores.is_empty() { " (picked for you; --store names another)" } else { "" };
-    let (files, keep) = (counted(sources.len(), "file"), humantime::format_duration(args.keep));
+    let (files, keep) = (counted(sources.len(), "file"), spelled(args.keep));
     let what = format!("{files} in {}{why} for {keep}", stores.join(" and "));
     if args.paying.dry_run {
         return show_price(context, &upload, &what, bar).await;
@@ -135,23 +136,13 @@ async fn show_price(
     Ok(())
 }
 
-fn announce(
-    context: &Context,
-    Stored { source, link, size, indexes, price, .. }: &Stored,
-) -> io::Result<()> {
+fn announce(context: &Context, file: &Stored) -> io::Result<()> {
+    let Stored { source, link, size, indexes, .. } = file;
     if !context.output.json {
         let places = indexes.iter().map(|(store, index)| format!("index {index} of store {store}"));
         let (name, places) = (printable(source.path().as_os_str()), Vec::from_iter(places));
         eprintln!("Stored {name} ({}) at {}.", ByteSize(*size), places.join(" and "));
     }
-    let stores = indexes.iter().map(|(store, index)| json!({ "store": store.0, "index": index.0 }));
-    let json = json!({
-        "path": source.path().to_string_lossy(),
-        "link": link.to_string(),
-        "fid": link.fid.to_string(),
-        "size": size,
-        "stores": Vec::from_iter(stores),
-        "price": price.0.to_string(),
-    });
-    context.output.result(json, link)
+    let path = json!({ "path": source.path().to_string_lossy() });
+    context.output.result(json::merged(json::stored(file), path), link)
 }

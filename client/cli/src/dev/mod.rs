@@ -108,10 +108,11 @@ async fn start(
         let (account, dir) = (miner.account.to_string(), miner.dir.to_string_lossy());
         json!({ "account": account, "store": miner.store.0, "pid": miner.pid, "dir": dir })
     });
+    let nodes = validators.all.iter().map(|(pid, rpc)| json!({ "pid": pid, "rpc": rpc }));
     let json = json!({
         "rpc": rpc,
         "chain_spec": spec.to_string_lossy(),
-        "validators": Vec::from_iter(validators.pids.iter().map(|pid| json!({ "pid": pid }))),
+        "validators": Vec::from_iter(nodes),
         "miners": Vec::from_iter(miners),
     });
     Ok(context.output.result(json, text + "\nStop it with Ctrl-C.")?)

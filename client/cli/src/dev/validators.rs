@@ -11,7 +11,8 @@ pub const NODE: &str = "pir-dsn-node";
 const NAMES: [&str; 6] = ["alice", "bob", "charlie", "dave", "eve", "ferdie"];
 
 pub struct Validators {
-    pub pids: Vec<u32>,
+    /// Each one's process and RPC address.
+    pub all: Vec<(u32, String)>,
     /// The first one's.
     pub rpc: String,
     pub chain: Chain,
@@ -33,7 +34,7 @@ pub async fn start(
         .collect();
     home.replace(&home.dev_spec(), &serde_json::to_vec_pretty(&spec)?)?;
 
-    let mut pids = Vec::new();
+    let (mut all, url) = (Vec::new(), |port: &u16| format!("ws://127.0.0.1:{port}"));
     for (n, (name, (p2p, rpc))) in (1u8..).zip(NAMES.iter().zip(p2p_ports.iter().zip(rpc_ports))) {
         let child = format!("validator-{n}");
         let mut command = program(NODE);
@@ -49,13 +50,13 @@ pub async fn start(
             // For `verify --history`.
             .args(["--state-pruning", "archive"])
             .args(["--no-mdns", "--no-telemetry", "--no-prometheus"]);
-        pids.push(children.spawn(&child, &mut command)?.0);
+        all.push((children.spawn(&child, &mut command)?.0, url(rpc)));
     }
 
-    let rpc = format!("ws://127.0.0.1:{}", rpc_ports[0]);
+    let rpc = url(&rpc_ports[0]);
     home.replace(&home.dev_dir().join("rpc"), format!("{rpc}\n").as_bytes())?;
     let chain = children.watch("the chain", finalizing(&rpc)).await?;
-    Ok(Validators { pids, rpc, chain })
+    Ok(Validators { all, rpc, chain })
 }
 
 async fn finalizing(rpc: &str) -> anyhow::Result<Chain> {

@@ -1,0 +1,79 @@
+// What the page knows of the chain, and when it asks.
+//
+// Nodes see these reads, on a connection that names the account. So they follow a clock, the
+// stores' versions and the user's uploads and deletions, and never a fetch.
+
+/** @import { Account, OwnedFile, Store } from "./api.js" */
+import { api, hasCode, queue } from "./api.js";
+
+const TICK_MS = 2000;
+/** Funds and terms can change while no store does. */
+const TICKS_PER_ACCOUNT_READ = 15;
+
+/**
+ * A value that tells its watchers when it changes.
+ * @template T
+ */
+class Watched {
+  /** @type {T | undefined} */
+  value;
+  /** @type {((value: T) => void)[]} */
+  #watchers = [];
+
+  /** @param {(value: T) => void} watcher */
+  watch(watcher) {
+    this.#watchers.push(watcher);
+  }
+
+  /** @param {T} value */
+  set(value) {
+    if (JSON.stringify(value) === JSON.stringify(this.value)) return;
+    this.value = value;
+    for (const watcher of this.#watchers) watcher(value);
+  }
+}
+
+/** @type {Watched<Store[]>} */
+export const stores = new Watched();
+/** @type {Watched<Account | null>} Null if the client has no key. */
+export const account = new Watched();
+/** @type {Watched<OwnedFile[]>} */
+export const files = new Watched();
+/** @type {Watched<unknown>} Why the latest read failed, or null. */
+export const trouble = new Watched();
+
+const inOrder = queue();
+let accountReadAt = "";
+
+/** @param {boolean} withAccount Read the account even if no store has changed. */
+async function read(withAccount) {
+  const found = (await api.stores()).stores;
+  stores.set(found);
+  const versions = found.map((store) => store.version).join();
+  if (!withAccount && versions === accountReadAt) return;
+  try {
+    const [funds, owned] = await Promise.all([api.account(), api.files()]);
+    account.set(funds);
+    files.set(owned.files);
+  } catch (error) {
+    if (!hasCode(error, "no_key")) throw error;
+    account.set(null);
+    files.set([]);
+  }
+  accountReadAt = versions;
+}
+
+/** Reads the chain now. It never fails, but sets `trouble`. */
+export function refresh(withAccount = true) {
+  return inOrder(() => read(withAccount)).then(
+    () => trouble.set(null),
+    (error) => trouble.set(error),
+  );
+}
+
+export async function followChain() {
+  for (let tick = 0; !hasCode(trouble.value, "bad_token"); tick++) {
+    await refresh(tick % TICKS_PER_ACCOUNT_READ === 0);
+    await new Promise((resolve) => setTimeout(resolve, TICK_MS));
+  }
+}

@@ -1,0 +1,93 @@
+//! Version 1 of the HTTP API.
+
+mod fetch;
+mod forest;
+mod owner;
+mod stores;
+mod upload;
+
+use crate::error::{ApiError, Code};
+use crate::{Backend, downloads::Downloads, guard, job::Jobs, secret::Secret};
+use axum::Router;
+use axum::body::{Body, to_bytes};
+use axum::extract::{Path, State, rejection::PathRejection};
+use axum::middleware::from_fn_with_state;
+use axum::routing::{get, post};
+use pir_dsn_sdk::{Client, Error, Key, Link, StoreId};
+use std::sync::Arc;
+use std::time::Duration;
+
+const PREFIX: &str = "/api/v1";
+
+/// Far longer than any name or link.
+const MAX_REFERENCE_LEN: usize = 4096;
+
+/// How long a request's body may stall.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+struct Api {
+    backend: Backend,
+    jobs: Jobs,
+    downloads: Downloads,
+}
+
+type Shared = State<Arc<Api>>;
+
+/// The variable part of a path. Left to axum, a bad one would get an error that is not JSON.
+type Segment = Result<Path<String>, PathRejection>;
+
+pub fn routes(backend: Backend, token: Secret) -> Router {
+    let api = Api { backend, jobs: Jobs::default(), downloads: Downloads::default() };
+    let routes = Router::new()
+        .route("/account", get(owner::account))
+        .route("/files", get(owner::files).post(upload::store))
+        .route("/deletions", post(owner::delete))
+        .route("/fetches", post(fetch::fetch))
+        .route("/stores", get(stores::list))
+        .route("/stores/{store}/forest", get(forest::view))
+        .route("/stores/{store}/quote", get(upload::quote))
+        .route_layer(from_fn_with_state(token, guard::token))
+        .route("/downloads/{id}", get(fetch::download))
+        .method_not_allowed_fallback(async || {
+            Code::BadMethod.with("this route takes another method")
+        })
+        .with_state(Arc::new(api));
+    Router::new()
+        .nest(PREFIX, routes)
+        .fallback(async || Code::NotFound.with("there is no such route"))
+}
+
+fn store_id(segment: Segment) -> Result<StoreId, ApiError> {
+    let id = segment.ok().and_then(|Path(id)| id.parse().ok());
+    id.ok_or_else(|| Code::BadRequest.with("a store is given by its number"))
+}
+
+/// A file as a request gives it: in the body, since a link holds its key and URLs get logged.
+enum Reference {
+    Link(Link),
+    Name(String),
+}
+
+impl Reference {
+    async fn read(body: Body) -> Result<Self, ApiError> {
+        let bytes = tokio::time::timeout(PATIENCE, to_bytes(body, MAX_REFERENCE_LEN)).await;
+        let bytes = bytes.ok().and_then(Result::ok).filter(|bytes| !bytes.is_empty());
+        let text =
+            bytes.and_then(|bytes| String::from_utf8(bytes.into()).ok()).ok_or_else(|| {
+                Code::BadRequest.with(format!(
+                "the body must be a link or a name, in at most {MAX_REFERENCE_LEN} bytes of UTF-8"
+            ))
+            })?;
+        if !Link::is_meant(&text) {
+            return Ok(Self::Name(text));
+        }
+        Ok(Self::Link(text.parse().map_err(Error::Link)?))
+    }
+
+    async fn resolve(self, client: &Client, owner: Option<&Key>) -> Result<Link, Error> {
+        match self {
+            Self::Link(link) => Ok(link),
+            Self::Name(name) => client.find(name.as_ref(), owner).await,
+        }
+    }
+}
