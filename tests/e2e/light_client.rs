@@ -63,12 +63,15 @@ fn a_client_needs_one_boot_node_or_rpc_and_notices_a_wrong_kept_catalogue() {
     stranded.fails(1, &down_address);
 
     eventually("the chain is long", || network.block().number() > WARP_SYNC_GAP + 4);
-    let tap = NodeTap::install(&network);
-    network.user_of(&tap.spec, "newcomer", "//Bob").get(&file, &[]);
-    let asked = |key: &[u8]| {
-        tap.streams().iter().any(|(_, sent)| sent.windows(key.len()).any(|window| window == key))
-    };
-    assert!(asked(b"\x04:cod") && !asked(b":code"), "it downloaded the runtime of its chain spec");
+    // On so short a chain, syncing block by block often wins the race, and downloads the runtime.
+    eventually("a client takes the runtime from its chain spec", || {
+        let tap = NodeTap::install(&network);
+        network.user_of(&tap.spec, "newcomer", "//Bob").get(&file, &[]);
+        let asked = |key: &[u8]| {
+            tap.streams().iter().any(|(_, sent)| sent.windows(key.len()).any(|it| it == key))
+        };
+        asked(b"\x04:cod") && !asked(b":code")
+    });
 }
 
 #[test]

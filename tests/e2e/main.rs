@@ -4,6 +4,7 @@
 mod bad_input;
 mod daily_use;
 mod deployment;
+mod faults;
 mod files;
 mod floods;
 mod forks;

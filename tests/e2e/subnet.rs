@@ -1,6 +1,7 @@
 //! Stores of 3f+1 miners, some of which fail.
 
-use crate::harness::{Meddling, Miner, MinerTap, Network, User, eventually};
+use crate::harness::{Meddling, Miner, MinerTap, Network, RUNTIME, User, eventually};
+use pir_dsn_chain::Chain;
 use rustix::process::Signal;
 use serde_json::{Value, json};
 
@@ -108,6 +109,31 @@ fn a_member_that_was_frozen_dead_or_wiped_holds_nothing_up_and_catches_up() {
     members[0].kill();
     let last = alice.put("last", &[100], IN_SUBNET).remove(0);
     assert_faults(&alice.get(&last, &[]), &[(&members[0], "silent")]);
+}
+
+#[test]
+fn a_member_that_was_away_for_longer_than_its_node_keeps_state_catches_up() {
+    let network = Network::start(&[]);
+    let (_node, rpc) = network.add_node(&["--state-pruning", "8"]);
+    let (alice, members) = (network.alice(), network.miners(2));
+    let mut files = alice.put("old", &[40_000, 10], IN_SUBNET);
+    await_copies(&members[0], &files);
+    members[0].kill();
+    alice.json(&["rm", files.remove(0)["link"].as_str().unwrap()]);
+    files.extend(alice.put("missed", &[40_000, 10], IN_SUBNET));
+
+    let missed = network.block().number();
+    eventually("the node has forgotten all that the member missed", || {
+        RUNTIME.block_on(async {
+            let block = Chain::rpc(&rpc).await.ok()?.past(missed).await.ok()?;
+            Some(block.period().await.is_err())
+        }) == Some(true)
+    });
+    let _revived = members[0].revive_at(&rpc);
+    await_copies(&members[0], &files);
+    members[1].kill();
+    let last = alice.put("last", &[100], IN_SUBNET).remove(0);
+    assert_faults(&alice.get(&last, &[]), &[(&members[1], "silent")]);
 }
 
 fn await_copies(member: &Miner, files: &[Value]) {

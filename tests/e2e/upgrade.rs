@@ -1,1 +1,73 @@
 //! A new runtime on a running network.
+
+use crate::harness::{Network, Node, RUNTIME, eventually};
+use codec::Encode;
+use pir_dsn_chain::{Call, Chain, Key};
+use pir_dsn_types::StoreId;
+use serde_json::{Value, json};
+use subxt::dynamic::{self, value};
+
+/// The running Wasm with the next `spec_version`. It is there twice: in the section that nodes
+/// read, and behind the tag from which the code itself reads it.
+fn next_runtime(node: &Node, version: u32) -> Vec<u8> {
+    let code = node.ask("state_getStorage", json!([format!("0x{}", hex::encode(":code"))]));
+    let mut code = hex::decode(&code.as_str().unwrap()[2..]).unwrap();
+    assert!(code.starts_with(b"\0asm"), "this test needs the dev profile's uncompressed runtime");
+    for tag in [("pir-dsn", "pir-dsn", 1u32).encode(), b"pir-dsn/version:".to_vec()] {
+        let old = [tag, version.encode()].concat();
+        let ends = (old.len()..).zip(code.windows(old.len())).filter(|(_, it)| *it == old);
+        let [(end, _)] = ends.collect::<Vec<_>>()[..] else { panic!("{old:?} is not there once") };
+        code[end - 4..end].copy_from_slice(&(version + 1).to_le_bytes());
+    }
+    code
+}
+
+#[test]
+fn miners_clients_and_files_carry_on_after_set_code() {
+    let network = Network::with_genesis(json!({}), &[]);
+    let (alice, node) = (network.alice(), Node::at(network.rpc()).unwrap());
+    let both = ["--store", "1", "--store", "2"];
+    let [kept, doomed] = alice.put("before", &[50_000, 10], &both).try_into().unwrap();
+    let spec = std::fs::read_to_string(network.spec()).unwrap();
+    let connected = RUNTIME.block_on(Chain::light(&spec)).unwrap();
+    let bob = network.user("bob", "//Bob");
+    let his = bob.put("his", &[100], &["--store", "1"]).remove(0);
+
+    let version = node.ask("state_getRuntimeVersion", json!([]))["specVersion"].as_u64().unwrap();
+    let code = dynamic::Value::from_bytes(next_runtime(&node, version as u32));
+    node.sudo(value!(System(set_code { code: code })));
+    // The runtime writes this itself, in the first block that it runs.
+    eventually("the new runtime has made a block", || {
+        node.read::<codec::Compact<u64>>("System", "LastRuntimeUpgrade").0 == version + 1
+    });
+    let records = || node.ask("dsn_miners", json!([]))["items"].as_array().unwrap().clone();
+    let proved = |miners: Vec<Value>| miners.into_iter().map(|it| it["proved"].as_u64().unwrap());
+    let at_upgrade: Vec<_> = proved(records()).collect();
+
+    // Each of these is signed for the new version, and so is each batch that answers them.
+    let deletion =
+        Call::request_deletion(StoreId(1), his["fid"].as_str().unwrap().parse().unwrap());
+    RUNTIME.block_on(connected.finalized_from(network.block().number())).unwrap();
+    RUNTIME.block_on(connected.submit(&Key::parse("//Bob").unwrap(), &deletion)).unwrap();
+    let new = alice.put("after", &[20_000], &both).remove(0);
+    alice.json(&["rm", doomed["link"].as_str().unwrap()]);
+
+    let newcomer = network.user("newcomer", "//Charlie");
+    for (user, file, mode) in
+        [(&alice, &kept, "single"), (&newcomer, &kept, "multi"), (&bob, &new, "multi")]
+    {
+        assert_eq!(user.get(file, &["--mode", mode])["faulty"], json!([]));
+    }
+    for store in ["1", "2"] {
+        assert_eq!(alice.catalogue(store).len(), 2);
+        alice.json(&["verify", "--store", store, "--history", "--rpc", network.rpc()]);
+    }
+
+    assert_eq!(at_upgrade.len(), 5);
+    eventually("every miner has proved again", || {
+        proved(records()).zip(&at_upgrade).all(|(now, then)| now > *then)
+    });
+    for miner in records() {
+        assert_eq!(miner["missed"], 0, "{miner}");
+    }
+}

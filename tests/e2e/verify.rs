@@ -1,23 +1,19 @@
 //! Anyone can check a store's catalogue and history, and no node can pass off another.
 
-mod relay;
-
-use crate::harness::{Network, Process, RUNTIME, Run, User, binary, eventually};
+use crate::harness::{Network, RUNTIME, RpcTap, Run, User, eventually};
 use codec::Encode;
 use libp2p::identity::ed25519::{Keypair, SecretKey};
 use pir_dsn_aca::{Prover, Sha256};
 use pir_dsn_chain::{Block, Call, Catalogue, Chain, Key};
 use pir_dsn_types::{Answer, Ballot, Batch, Certificate, Entry, Fid, Outcome, StoreId};
-use relay::Relay;
 use serde_json::{Value, json};
-use std::net::TcpListener;
 
 const STORE: StoreId = StoreId(1);
 
 #[test]
 fn a_history_replays_to_finalized_state_and_each_lie_about_it_is_placed() {
     let network = Network::with_one_miner();
-    let (_pruning, pruning_url) = pruning_node(&network);
+    let (_pruning, pruning_url) = network.add_node(&["--state-pruning", "2"]);
     let alice = network.alice();
     let files = alice.put("file", &[10, 20, 30], &["--public"]);
     alice.run(&["rm", files[0]["link"].as_str().unwrap()]).stdout();
@@ -48,7 +44,7 @@ fn a_history_replays_to_finalized_state_and_each_lie_about_it_is_placed() {
     );
 
     let lied_to = |user: &User, flags: &[&str], truth: &str, lie: &str| {
-        let relay = Relay::start(&network, truth, lie);
+        let relay = RpcTap::lying(&network, truth, lie);
         verify(user, &[flags, &["--rpc", &relay.url]].concat())
     };
     let (last, forged) = (hex::encode([2; 32]), hex::encode([9; 32]));
@@ -122,16 +118,4 @@ async fn add_two_files_by_hand(network: &Network, block: Block) -> Block {
     let (failed, applied) = tokio::join!(chain.submit(&bob, &rival), chain.submit(&miner, &taken));
     assert!(failed.is_err_and(|error| error.to_string().contains("NotMember")));
     applied.unwrap()
-}
-
-/// A full node that keeps the state of its last two finalized blocks, and its URL.
-fn pruning_node(network: &Network) -> (Process, String) {
-    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port().to_string();
-    let mut node = binary("pir-dsn-node");
-    node.arg("--chain").arg(network.spec()).arg("--base-path").arg(network.path("pruning"));
-    node.args(["--state-pruning", "2", "--rpc-port", &port]);
-    node.args(["--listen-addr", "/ip4/127.0.0.1/tcp/0"]);
-    node.args(["--no-mdns", "--no-telemetry", "--no-prometheus"]);
-    node.stderr(std::fs::File::create(network.path("home/dev/pruning.log")).unwrap());
-    (Process(node.spawn().unwrap()), format!("ws://127.0.0.1:{port}"))
 }

@@ -1,13 +1,25 @@
 //! A network of real processes, and ways to use it and to meddle with it.
 
+pub mod hosts;
+mod miner;
 mod miner_tap;
+pub mod money;
 mod network;
+mod node;
 mod node_tap;
+mod operator;
+mod process;
+mod rpc_tap;
 mod user;
 
+pub use miner::Miner;
 pub use miner_tap::{Meddling, MinerTap, Seen};
-pub use network::{Miner, Network, Process, binary};
+pub use network::Network;
+pub use node::Node;
 pub use node_tap::NodeTap;
+pub use operator::Operator;
+pub use process::{Process, binary, cap, free_port};
+pub use rpc_tap::RpcTap;
 pub use user::{Run, User};
 
 use std::sync::LazyLock;

@@ -1,52 +1,12 @@
 //! `pir-dsn dev` and its children.
 
-use super::{RUNTIME, User, eventually};
-use pir_dsn_chain::{Block, Chain, Key};
-use pir_dsn_wire::Identity;
+use super::{Miner, Process, RUNTIME, User, binary, free_port, process::kill};
+use pir_dsn_chain::{Block, Chain};
 use rustix::process::{Pid, Signal, kill_process, test_kill_process};
 use serde_json::{Value, json};
-use std::io::{BufRead, BufReader};
+use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Stdio};
 use tempfile::TempDir;
-
-/// One of the product's programs, as the build has left it beside the tests.
-pub fn binary(name: &str) -> Command {
-    let path = std::env::current_exe().unwrap().parent().unwrap().with_file_name(name);
-    assert!(path.exists(), "{path:?} is not built; run scripts/test");
-    let mut command = Command::new(path);
-    for variable in
-        ["PIR_DSN_HOME", "PIR_DSN_KEY", "PIR_DSN_PASSWORD", "PIR_DSN_RPC", "PIR_DSN_MINER_KEY"]
-    {
-        command.env_remove(variable);
-    }
-    command
-}
-
-/// A process that is stopped, by its id, however the test ends.
-pub struct Process(pub Child);
-
-impl Process {
-    /// Starts `command`, and waits for the line that says it is ready.
-    pub fn start(command: &mut Command) -> (Self, String) {
-        let mut process = Self(command.stdout(Stdio::piped()).spawn().unwrap());
-        let line = BufReader::new(process.0.stdout.as_mut().unwrap()).lines().next();
-        (process, line.unwrap_or_else(|| panic!("{command:?} ended early")).unwrap())
-    }
-
-    pub fn stop(&mut self, signal: Signal) -> ExitStatus {
-        if self.0.try_wait().unwrap().is_none() {
-            kill_process(Pid::from_child(&self.0), signal).unwrap();
-        }
-        self.0.wait().unwrap()
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.stop(Signal::TERM);
-    }
-}
 
 pub struct Network {
     // Declared first, so that it is stopped before its folder goes.
@@ -91,6 +51,11 @@ impl Network {
 
     pub fn rpc(&self) -> &str {
         self.ready["rpc"].as_str().unwrap()
+    }
+
+    /// The RPC address of any validator, from 0.
+    pub fn rpc_of(&self, validator: usize) -> String {
+        self.ready["validators"][validator]["rpc"].as_str().unwrap().into()
     }
 
     pub fn spec(&self) -> PathBuf {
@@ -144,6 +109,20 @@ impl Network {
     pub fn kill_validator(&self, number: usize) {
         kill(pid(&self.ready["validators"][number]));
     }
+
+    pub fn signal_validator(&self, number: usize, signal: Signal) {
+        kill_process(pid(&self.ready["validators"][number]), signal).unwrap();
+    }
+
+    /// Starts one more node, and returns it with its RPC address.
+    pub fn add_node(&self, flags: &[&str]) -> (Process, String) {
+        let (mut node, port) = (binary("pir-dsn-node"), free_port());
+        node.arg("--chain").arg(self.spec()).arg("--base-path").arg(self.path(&port.to_string()));
+        node.args(["--rpc-port", &port.to_string(), "--listen-addr", "/ip4/127.0.0.1/tcp/0"]);
+        node.args(["--no-mdns", "--no-telemetry", "--no-prometheus"]).args(flags);
+        node.stderr(File::create(self.path(&format!("home/dev/node-{port}.log"))).unwrap());
+        (Process(node.spawn().unwrap()), format!("ws://127.0.0.1:{port}"))
+    }
 }
 
 impl Drop for Network {
@@ -152,56 +131,6 @@ impl Drop for Network {
             self.dir.disable_cleanup(true);
             eprintln!("the network's logs are kept in {:?}", self.path("home/dev"));
         }
-    }
-}
-
-pub struct Miner {
-    pub account: String,
-    pub dir: PathBuf,
-    pub secret: String,
-    pid: Pid,
-}
-
-impl Miner {
-    pub fn key(&self) -> Key {
-        Key::parse(&self.secret).unwrap()
-    }
-
-    pub fn identity(&self) -> Identity {
-        Identity::from_seed(self.key().secret("pir-dsn 1 peer key"))
-    }
-
-    pub fn address(&self, network: &Network) -> String {
-        let block = network.block();
-        RUNTIME.block_on(block.miner(self.key().account())).unwrap().unwrap().address()
-    }
-
-    /// Its copy of the file that `put` reported as `file`.
-    pub fn blob(&self, file: &Value) -> PathBuf {
-        self.dir.join("blobs").join(file["fid"].as_str().unwrap())
-    }
-
-    /// Flips a bit in the middle of its copy. A second call mends it.
-    pub fn spoil(&self, file: &Value) {
-        let mut bytes = std::fs::read(self.blob(file)).unwrap();
-        let middle = bytes.len() / 2;
-        bytes[middle] ^= 1;
-        std::fs::write(self.blob(file), bytes).unwrap();
-    }
-
-    pub fn signal(&self, signal: Signal) {
-        kill_process(self.pid, signal).unwrap();
-    }
-
-    pub fn kill(&self) {
-        kill(self.pid);
-    }
-
-    /// Starts it again by hand, after [`Self::kill`].
-    pub fn revive(&self, network: &Network) -> Process {
-        let mut run = binary("pir-dsn-miner");
-        run.args(["run", "--rpc", network.rpc(), "--key", &self.secret]);
-        Process::start(run.args(["--listen", "/ip4/127.0.0.1/tcp/0", "--dir"]).arg(&self.dir)).0
     }
 }
 
@@ -214,9 +143,4 @@ fn dev(dir: &Path, args: &[&str]) -> (Process, Value) {
 
 fn pid(child: &Value) -> Pid {
     Pid::from_raw(child["pid"].as_i64().unwrap() as i32).unwrap()
-}
-
-fn kill(pid: Pid) {
-    kill_process(pid, Signal::KILL).unwrap();
-    eventually("the process is gone", || test_kill_process(pid).is_err());
 }

@@ -1,1 +1,0 @@
-//! Docker's entry scripts and the miner's operator features.

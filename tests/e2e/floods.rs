@@ -1,1 +1,0 @@
-//! Floods against a miner.

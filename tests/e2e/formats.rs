@@ -1,1 +1,0 @@
-//! Stored formats, as the first release wrote them.

@@ -1,0 +1,69 @@
+//! What clients and miners of different releases must read alike.
+
+use super::fixtures;
+use crate::harness::RUNTIME;
+use codec::{DecodeAll, Encode};
+use futures::StreamExt;
+use libp2p::{StreamProtocol, SwarmBuilder, identity::Keypair, swarm::SwarmEvent};
+use libp2p::{noise, tcp, yamux};
+use pir_dsn_tokens::{Issuer, Order, Token};
+use pir_dsn_wire::{Endpoint, Identity, Refusal, Reply, Request};
+use std::fmt::Debug;
+use std::time::Duration;
+use tokio_util::task::AbortOnDropHandle;
+
+#[test]
+fn each_message_of_version_1_means_what_it_did() {
+    fn check<T: DecodeAll + Encode + Debug>(kind: &str) {
+        for (meaning, digits) in fixtures::json("wire.json")[kind].as_object().unwrap() {
+            let message = T::decode_all(&mut &fixtures::bytes(digits)[..]).unwrap();
+            assert_eq!(&format!("{message:?}"), meaning);
+            assert_eq!(message.encode(), fixtures::bytes(digits));
+        }
+    }
+    check::<Request>("requests");
+    check::<Result<Reply, Refusal>>("replies");
+}
+
+#[test]
+fn an_orders_seed_of_version_1_still_gives_its_tokens() {
+    let kept = fixtures::json("order.json");
+    let seed = |name| fixtures::bytes(&kept[name]).try_into().unwrap();
+    let tokens = Vec::from_iter(kept["tokens"].as_array().unwrap().iter().map(fixtures::bytes));
+    let (issuer, order) =
+        (Issuer::new(seed("issuer")), Order::new(seed("seed"), tokens.len() as u32));
+    assert_eq!((issuer.key().0, order.digest()), (seed("key"), seed("digest")));
+
+    let redeemed = order.redeem(issuer.key(), &fixtures::bytes(&kept["signed"])).unwrap();
+    assert_eq!(Vec::from_iter(redeemed.iter().map(Encode::encode)), tokens);
+    assert!(issuer.accepts(&Token::decode_all(&mut &tokens[0][..]).unwrap()));
+}
+
+#[test]
+fn a_miner_that_speaks_only_a_newer_protocol_is_refused_by_name() {
+    let refusal = RUNTIME.block_on(async {
+        let mut swarm =
+            SwarmBuilder::with_existing_identity(Keypair::ed25519_from_bytes([1; 32]).unwrap())
+                .with_tokio()
+                .with_tcp(
+                    tcp::Config::default().nodelay(true),
+                    noise::Config::new,
+                    yamux::Config::default,
+                )
+                .unwrap()
+                .with_behaviour(|_| libp2p_stream::Behaviour::new())
+                .unwrap()
+                .with_swarm_config(|it| it.with_idle_connection_timeout(Duration::from_secs(60)))
+                .build();
+        let newer = StreamProtocol::new("/pir-dsn/miner/2");
+        let _streams = swarm.behaviour().new_control().accept(newer).unwrap();
+        swarm.listen_on("/ip4/127.0.0.1/tcp/0".parse().unwrap()).unwrap();
+        let SwarmEvent::NewListenAddr { address, .. } = swarm.select_next_some().await else {
+            panic!("the miner cannot listen")
+        };
+        let _miner = AbortOnDropHandle::new(tokio::spawn(swarm.for_each(async |_| ())));
+        let (client, miner) = (Endpoint::new(&Identity::fresh()), Identity::from_seed([1; 32]));
+        client.open(&miner.key(), &address.to_string()).await.err().unwrap().to_string()
+    });
+    assert!(refusal.ends_with("does not accept /pir-dsn/miner/1"), "{refusal}");
+}

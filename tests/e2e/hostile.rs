@@ -1,1 +1,0 @@
-//! Miners and clients that mean harm.
