@@ -16,7 +16,7 @@ pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn change() -> Weight {
-        cost::<T>(64, 2, 2)
+        cost::<T>(80, 2, 2)
     }
 }
 

@@ -19,19 +19,19 @@ pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn prove() -> Weight {
-        cost::<T>(1057, 6, 5)
+        cost::<T>(1246, 6, 5)
     }
 
     fn next_period() -> Weight {
-        cost::<T>(886, 59, 75)
+        cost::<T>(1070, 59, 75)
     }
 
     fn dissolve() -> Weight {
-        cost::<T>(1446, 57, 56)
+        cost::<T>(1774, 57, 56)
     }
 
     fn authorize() -> Weight {
-        cost::<T>(30, 3, 0)
+        cost::<T>(32, 3, 0)
     }
 }
 

@@ -28,55 +28,55 @@ pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn request_upload() -> Weight {
-        cost::<T>(129, 10, 9)
+        cost::<T>(153, 10, 10)
     }
 
     fn request_deletion() -> Weight {
-        cost::<T>(63, 5, 6)
+        cost::<T>(67, 5, 6)
     }
 
     fn accept_uploads(n: u32) -> Weight {
-        cost::<T>(705, 20, 7).saturating_add(cost::<T>(114, 8, 9).saturating_mul(n.into()))
+        cost::<T>(418, 20, 7).saturating_add(cost::<T>(126, 8, 9).saturating_mul(n.into()))
     }
 
     fn decline_uploads(n: u32) -> Weight {
-        cost::<T>(357, 19, 6).saturating_add(cost::<T>(113, 6, 6).saturating_mul(n.into()))
+        cost::<T>(178, 19, 6).saturating_add(cost::<T>(137, 6, 7).saturating_mul(n.into()))
     }
 
     fn accept_deletions(n: u32) -> Weight {
-        cost::<T>(573, 20, 7).saturating_add(cost::<T>(149, 8, 9).saturating_mul(n.into()))
+        cost::<T>(730, 20, 7).saturating_add(cost::<T>(175, 8, 10).saturating_mul(n.into()))
     }
 
     fn close_overdue() -> Weight {
-        cost::<T>(227, 11, 12)
+        cost::<T>(253, 11, 12)
     }
 
     fn close_and_punish() -> Weight {
-        cost::<T>(795, 50, 51)
+        cost::<T>(918, 50, 51)
     }
 
     fn renew() -> Weight {
-        cost::<T>(137, 8, 8)
+        cost::<T>(155, 8, 8)
     }
 
     fn expire() -> Weight {
-        cost::<T>(60, 5, 6)
+        cost::<T>(67, 5, 6)
     }
 
     fn refund() -> Weight {
-        cost::<T>(171, 10, 12)
+        cost::<T>(217, 10, 13)
     }
 
     fn purge() -> Weight {
-        cost::<T>(385, 97, 96)
+        cost::<T>(470, 97, 96)
     }
 
     fn authorize() -> Weight {
-        cost::<T>(44, 6, 0)
+        cost::<T>(56, 6, 0)
     }
 
     fn on_new_epoch() -> Weight {
-        cost::<T>(15, 1, 1)
+        cost::<T>(18, 1, 1)
     }
 }
 

@@ -27,51 +27,51 @@ pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn register() -> Weight {
-        cost::<T>(190, 5, 4)
+        cost::<T>(161, 5, 4)
     }
 
     fn set_address() -> Weight {
-        cost::<T>(18, 1, 1)
+        cost::<T>(26, 1, 1)
     }
 
     fn form_store() -> Weight {
-        cost::<T>(90, 14, 3)
+        cost::<T>(111, 14, 3)
     }
 
     fn join_store() -> Weight {
-        cost::<T>(98, 14, 2)
+        cost::<T>(112, 14, 2)
     }
 
     fn abandon_store() -> Weight {
-        cost::<T>(114, 13, 13)
+        cost::<T>(142, 13, 13)
     }
 
     fn replace_member() -> Weight {
-        cost::<T>(120, 16, 3)
+        cost::<T>(152, 16, 3)
     }
 
     fn set_offer() -> Weight {
-        cost::<T>(160, 16, 4)
+        cost::<T>(189, 16, 4)
     }
 
     fn stand_by() -> Weight {
-        cost::<T>(42, 2, 2)
+        cost::<T>(50, 2, 2)
     }
 
     fn leave() -> Weight {
-        cost::<T>(41, 2, 2)
+        cost::<T>(54, 2, 2)
     }
 
     fn stay() -> Weight {
-        cost::<T>(36, 2, 1)
+        cost::<T>(45, 2, 1)
     }
 
     fn unbond() -> Weight {
-        cost::<T>(22, 2, 1)
+        cost::<T>(29, 2, 1)
     }
 
     fn withdraw() -> Weight {
-        cost::<T>(64, 3, 4)
+        cost::<T>(83, 3, 4)
     }
 }
 

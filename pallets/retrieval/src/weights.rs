@@ -17,11 +17,11 @@ pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn buy_tokens() -> Weight {
-        cost::<T>(139, 5, 4)
+        cost::<T>(167, 5, 4)
     }
 
     fn close_purchase() -> Weight {
-        cost::<T>(75, 3, 3)
+        cost::<T>(87, 3, 3)
     }
 }
 

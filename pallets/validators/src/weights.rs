@@ -18,15 +18,15 @@ pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn volunteer() -> Weight {
-        cost::<T>(432, 101, 1)
+        cost::<T>(507, 101, 1)
     }
 
     fn set_seats() -> Weight {
-        cost::<T>(7, 0, 1)
+        cost::<T>(11, 0, 1)
     }
 
     fn reward_author() -> Weight {
-        cost::<T>(37, 2, 1)
+        cost::<T>(80, 2, 1)
     }
 }
 
