@@ -61,6 +61,7 @@ pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
 
         tokio::select! {
             changed = seats.changed() => changed?,
+            lost = losses.changed() => lost.map(|()| surveyed = None)?,
             () = tokio::time::sleep(RETRY), if !listed.wanted.is_empty() => {}
         }
     }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tokio::task::block_in_place;
 
-const RECONNECT_PAUSE: Duration = Duration::from_secs(1);
+pub const RECONNECT_PAUSE: Duration = Duration::from_secs(1);
 
 /// A subscription that brings nothing for so long may have died with its connection.
 const SILENCE: Duration = Duration::from_secs(5);

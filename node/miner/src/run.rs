@@ -4,7 +4,7 @@ use crate::{agree, audit, copy, follow, monitor, scrub, submit};
 use crate::{blobs::Blobs, config::Service, identity::Keys, records::Records};
 use crate::{serve::Server, state::State};
 use anyhow::{Context, bail, ensure};
-use pir_dsn_chain::{Block, Chain, Key};
+use pir_dsn_chain::{Chain, Error, Key};
 use pir_dsn_wire::Endpoint;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use std::{io::Write, path::Path, sync::Arc};
@@ -60,14 +60,16 @@ async fn start(
     );
     allow_more_open_files();
     let keys = Keys::new(key);
-    let chain = Chain::rpc(rpc).await?;
+    // At a first start the likely cause is a wrong address, and at a later one a reboot.
+    let connect = || async { Ok(Chain::rpc(rpc).await?) };
+    let chain = if Records::exist(dir) { patiently(connect).await } else { connect().await }?;
     let records = Records::open(dir, chain.id(), keys.account.account())?;
     let blobs = Blobs::open(dir).with_context(|| format!("cannot open the files in {dir:?}"))?;
     let (endpoint, listener) = Endpoint::listen(&keys.peer, listen).await?;
     let address = service.announce.unwrap_or_else(|| listener.address().clone()).to_string();
-    let block = chain.finalized().await?;
-    let state = Arc::new(State::new(keys, records, blobs, endpoint, block.clone()));
-    report_empty_folder(&state, &block, dir).await?;
+    let block = patiently(|| async { Ok(chain.finalized().await?) }).await?;
+    let state = Arc::new(State::new(keys, records, blobs, endpoint, block));
+    patiently(|| report_empty_folder(&state, &chain, dir)).await?;
 
     let mut metrics = None;
     if let Some(address) = service.metrics {
@@ -86,7 +88,7 @@ async fn start(
     tasks.spawn(submit::run(state.clone()));
     tasks.spawn(scrub::run(state.clone()));
     // This waits for finality, and a proof that is due must not wait with it.
-    let announced = state.keys.announce(&chain, &address, service.terms).await;
+    let announced = patiently(|| state.keys.announce(&chain, &address, service.terms)).await;
     announced.context("cannot announce the miner")?;
 
     // The one line on standard output, for whoever started the miner and waits for it.
@@ -101,8 +103,25 @@ async fn start(
     Ok(server)
 }
 
+/// Repeats `step` for as long as it fails by the node's fault.
+async fn patiently<T, Step: Future<Output = anyhow::Result<T>>>(
+    step: impl Fn() -> Step,
+) -> anyhow::Result<T> {
+    loop {
+        let done = step().await;
+        match done.as_ref().err().and_then(|error| error.downcast_ref()) {
+            Some(error @ (Error::Unreachable(_) | Error::Node(_) | Error::Stalled(_))) => {
+                tracing::warn!("waiting for the node: {error}");
+            }
+            _ => return done,
+        }
+        tokio::time::sleep(follow::RECONNECT_PAUSE).await;
+    }
+}
+
 /// The likely cause is a disk that is not mounted, or a mistyped `--dir`.
-async fn report_empty_folder(state: &State, block: &Block, dir: &Path) -> anyhow::Result<()> {
+async fn report_empty_folder(state: &State, chain: &Chain, dir: &Path) -> anyhow::Result<()> {
+    let block = chain.finalized().await?;
     let miner = block.miner(state.keys.account.account()).await?;
     let Some(id) = miner.and_then(|miner| miner.store).filter(|_| state.blobs.is_empty()) else {
         return Ok(());

@@ -29,7 +29,7 @@ pub struct Miner {
     pub service: Service,
     pub store: u32,
     /// A small file system of its own.
-    disk: PathBuf,
+    pub disk: PathBuf,
 }
 
 impl Cluster {
@@ -74,6 +74,10 @@ impl Cluster {
 
     pub fn services(&self) -> impl Iterator<Item = &Service> {
         self.validators.iter().chain(self.miners.iter().map(|miner| &miner.service))
+    }
+
+    pub fn log(&self, service: &Service) -> String {
+        fs::read_to_string(self.path(&format!("{}.log", service.name))).unwrap()
     }
 
     pub fn assert_running(&self) {

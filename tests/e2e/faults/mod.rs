@@ -7,7 +7,7 @@ mod gremlin;
 
 use crate::harness::{eventually, hosts, noise};
 use clients::{Client, Kept};
-use cluster::Cluster;
+use cluster::{Cluster, Service};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -40,6 +40,7 @@ fn nothing_is_lost_under_random_faults() {
     kept.iter().for_each(|kept| println!("a client: {:?}", kept.counts));
     assert!(kept.iter().all(|kept| !kept.files.is_empty()));
 
+    cluster.assert_running();
     for store in [1, 2] {
         check_store(&cluster, store, &clients[0], &kept);
     }
@@ -82,20 +83,26 @@ fn a_miner_with_a_full_disk_declines_uploads_and_goes_on_serving_and_proving() {
     }
     let cluster = Cluster::start(1, &[1]);
     let (alice, miner) = (cluster.user("//Alice"), &cluster.miners[0]);
-    let files = alice.put("file", &[300_000, 20], &[]);
+    let small = alice.put("small", &[20; 250], &[]);
+    let files = alice.put("file", &[300_000], &[]);
     let record = || alice.json(&["stores"])[0]["miners"][0].clone();
     let held = || alice.json(&["balance"])[0]["held"].clone();
 
     let filler = miner.fill_disk();
     let (before, was_held): (Value, Value) = (record(), held());
-    for size in [0, 1_000_000] {
-        alice.pipe(&["put", "-"], &noise("more", size)).fails(1, "the price is refunded");
-    }
+    alice.pipe(&["put", "-"], &noise("more", 1_000_000)).fails(1, "the price is refunded");
     assert_eq!(held(), was_held);
     alice.get(&files[0], &[]);
-    alice.json(&["rm", "file-1"]);
-    miner.service.kill();
+    // So many that the records must grow to take the vote on them.
+    let names = small.iter().map(|file| file["path"].as_str().unwrap());
+    alice.json(&Vec::from_iter(["rm"].into_iter().chain(names)));
+    assert!(cluster.log(&miner.service).contains("using the space set aside"));
+    // As at a reboot, where the miner is up before its node.
+    cluster.services().for_each(Service::kill);
     miner.service.start();
+    eventually("the miner waits for its node", || cluster.log(&miner.service).contains("waiting"));
+    cluster.validators[0].start();
+    eventually("the node is back", || alice.run(&["stores"]).0.status.success());
     eventually("it has proved twice", || {
         record()["proved"].as_u64() > before["proved"].as_u64().map(|it| it + 1)
     });
@@ -105,6 +112,7 @@ fn a_miner_with_a_full_disk_declines_uploads_and_goes_on_serving_and_proving() {
     drop(filler);
     alice.get(&alice.put("more", &[1_000_000], &[])[0], &[]);
     alice.json(&["rm", "file-0", "more-0"]);
+    assert!(miner.disk.join("ballast").exists());
     let books = cluster.books();
     assert_eq!((books.forfeited, books.in_escrow), (0, 0));
 }

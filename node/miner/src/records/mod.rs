@@ -13,6 +13,8 @@ use std::fs::{self, File, TryLockError};
 use std::path::Path;
 use vault::Vault;
 
+const FILE: &str = "records.redb";
+
 /// The version of the whole folder, blobs included.
 const FORMAT: u32 = 1;
 
@@ -43,6 +45,11 @@ pub struct Mark {
 }
 
 impl Records {
+    /// Whether a miner has run in this folder before.
+    pub fn exist(dir: &Path) -> bool {
+        dir.join(FILE).exists()
+    }
+
     /// Opens the folder's records, and with them locks the folder. One that belongs to another
     /// chain or miner is refused, since its files would look unwanted and be erased.
     pub fn open(dir: &Path, chain: ChainId, account: Account) -> anyhow::Result<Self> {
@@ -52,7 +59,7 @@ impl Records {
             Err(TryLockError::WouldBlock) => bail!("another miner is running in {dir:?}"),
             locked => locked.with_context(|| format!("cannot lock {dir:?}"))?,
         }
-        let path = dir.join("records.redb");
+        let path = dir.join(FILE);
         let records = Self { vault: Vault::at(&path), _folder: folder };
         let format = peek_format(&path).map_or_else(|| records.get_or_set("format", FORMAT), Ok);
         let format = format.with_context(|| format!("cannot open {path:?}"))?;
