@@ -3,12 +3,14 @@
 //! `subxt`'s own light client is not used: it embeds a smoldot that does not check that a
 //! justification's votes are for the block that it finalizes.
 
+mod operations;
 mod spec;
 
 pub(crate) use spec::Spec;
 
 use crate::Error;
 use futures::{StreamExt, channel::mpsc};
+use operations::Operations;
 use serde::Deserialize;
 use serde_json::json;
 use smoldot_light::platform::DefaultPlatform;
@@ -32,6 +34,7 @@ struct Router {
     last_id: u64,
     pending: HashMap<u64, Pending>,
     subscriptions: HashMap<String, Subscription>,
+    operations: Operations,
 }
 
 struct Pending {
@@ -84,6 +87,7 @@ impl LightClient {
             last_id: 0,
             pending: HashMap::new(),
             subscriptions: HashMap::new(),
+            operations: Operations::default(),
         }));
         let responses = added.json_rpc_responses.expect("JSON-RPC was enabled above");
         tokio::spawn(route(responses, Arc::downgrade(&router)));
@@ -120,6 +124,7 @@ impl Router {
 
     fn deliver(&mut self, incoming: Incoming) -> Option<()> {
         if let Some(Notification { subscription: id, result }) = incoming.params {
+            let result = self.operations.notice(result);
             if self.subscriptions.get(&id)?.notifications.unbounded_send(Ok(result)).is_err() {
                 let abandoned = self.subscriptions.remove(&id)?;
                 self.send(&abandoned.unsubscribe, json!([id])).ok()?;
@@ -135,7 +140,8 @@ impl Router {
         if let (Some(subscription), Ok(id)) = (pending.subscription, &response) {
             self.subscriptions.insert(serde_json::from_str(id.get()).ok()?, subscription);
         }
-        pending.response.send(response).ok()
+        self.operations.respond(pending.response, response);
+        Some(())
     }
 }
 

@@ -107,7 +107,9 @@ async fn sign(
         .tip(tip)
         .mortal_from_unchecked(LIFETIME.into(), number, hash.hash())
         .build();
-    ask(anchor.chain().client.at_block_hash_and_number(hash, number))
+    let Chain { client, reads, .. } = anchor.chain();
+    reads
+        .run(|| client.at_block_hash_and_number(hash.clone(), number))
         .await?
         .transactions()
         .create_v4_signable_offline(call, params)
