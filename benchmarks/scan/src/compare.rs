@@ -76,7 +76,7 @@ fn race(options: &Options, store: Memory, subnet: &Subnet, single: &Single) -> R
 fn race_shape(options: &Options, name: &str, rows: usize, width: usize) -> Result<Vec<Finish>> {
     let files = random_files(rows, width);
     let store = Memory(&files);
-    let single = Single::new(store, Layout::new(&store.sizes(), Cover(width as u64))?)?;
+    let single = Single::new(store, Layout::new(store.sizes(), Cover(width as u64))?)?;
     let kernel = single::Kernel::fastest();
     let setting = format!("{}, {rows} rows of {width} bytes", kernel.name());
     let mut race = Race::new(options);

@@ -43,7 +43,8 @@ impl Memory<'_> {
     /// The layout that a client chooses by default.
     pub fn layout(self, scheme: Scheme) -> Result<Layout> {
         let sizes = self.sizes();
-        Ok(Layout::new(&sizes, choose_cover(&sizes, scheme, None).cover)?)
+        let cover = choose_cover(&sizes, scheme, None).cover;
+        Ok(Layout::new(sizes, cover)?)
     }
 
     /// What a retrieval of this row must give.

@@ -83,46 +83,58 @@ struct Band {
     largest: u64,
 }
 
-/// A total for every file would double the memory of a [`Census`].
+/// A total for every file would treble the memory of a [`Census`].
 const STRIDE: usize = 64;
 
 /// A catalogue's sizes in rising order.
-struct Census {
-    sorted: Vec<u64>,
+struct Census<'a> {
+    sizes: &'a [u64],
+    /// Places in `sizes`, which take half the memory of a sorted copy.
+    order: Vec<u32>,
     /// `totals[n]` is the size of the `n * STRIDE` smallest files together.
     totals: Vec<u64>,
     widest: u64,
 }
 
-impl Census {
-    fn new(sizes: &[u64]) -> Self {
-        let mut sorted = sizes.to_vec();
-        sorted.sort_unstable();
-        let mut totals = vec![0];
-        for (n, stride) in sorted.chunks_exact(STRIDE).enumerate() {
-            totals.push(add_up(totals[n], stride));
+impl<'a> Census<'a> {
+    fn new(sizes: &'a [u64]) -> Self {
+        let mut order = Vec::from_iter(0..u32::try_from(sizes.len()).unwrap_or(u32::MAX));
+        order.sort_unstable_by_key(|&file| sizes[file as usize]);
+        let mut census = Self { sizes, order, totals: vec![0], widest: widest_cover(sizes) };
+        for n in 0..census.order.len() / STRIDE {
+            census.totals.push(census.total_from(n, (n + 1) * STRIDE));
         }
-        Self { sorted, totals, widest: widest_cover(sizes) }
+        census
+    }
+
+    /// The size that has so many files before it.
+    fn size(&self, rank: usize) -> u64 {
+        self.sizes[self.order[rank] as usize]
     }
 
     fn files_up_to(&self, size: u64) -> usize {
-        self.sorted.partition_point(|&other| other <= size)
+        self.order.partition_point(|&file| self.sizes[file as usize] <= size)
     }
 
     /// The size of so many of the smallest files together.
     fn total(&self, files: usize) -> u64 {
-        add_up(self.totals[files / STRIDE], &self.sorted[files - files % STRIDE..files])
+        self.total_from(files / STRIDE, files)
+    }
+
+    fn total_from(&self, stride: usize, files: usize) -> u64 {
+        let rest = (stride * STRIDE..files).map(|rank| self.size(rank));
+        rest.fold(self.totals[stride], u64::saturating_add)
     }
 
     /// Cuts the files into bands of at least `least`, smallest first. There is always one.
     ///
     /// Files of one size share a band, and a remainder too small to be a band joins the last.
     fn bands(&self, least: usize) -> Vec<Band> {
-        let (least, count) = (least.max(1), self.sorted.len());
+        let (least, count) = (least.max(1), self.order.len());
         let mut bands = Vec::new();
         let mut start = 0;
         while count - start > least {
-            let largest = self.sorted[start + least - 1];
+            let largest = self.size(start + least - 1);
             let end = self.files_up_to(largest);
             if count - end < least {
                 break;
@@ -130,7 +142,7 @@ impl Census {
             bands.push(Band { files: end - start, largest });
             start = end;
         }
-        let largest = self.sorted.last().copied().unwrap_or(0);
+        let largest = count.checked_sub(1).map_or(0, |rank| self.size(rank));
         bands.push(Band { files: count - start, largest });
         bands
     }
@@ -163,8 +175,4 @@ impl Census {
             Scheme::Multi(subnet) => Some(subnet.traffic(full_rows, cover)),
         }
     }
-}
-
-fn add_up(start: u64, sizes: &[u64]) -> u64 {
-    sizes.iter().copied().fold(start, u64::saturating_add)
 }

@@ -19,7 +19,7 @@ pub enum LayoutError {
         /// The widest cover that the store allows.
         widest: u64,
     },
-    /// The catalogue has 2^32 files or more.
+    /// The catalogue has 2^32 files or more, or as many rows of this cover would pass 2^64 bytes.
     #[error("the catalogue has too many files to lay out")]
     TooManyFiles,
 }

@@ -1,9 +1,11 @@
 //! The packing of whole files into rows of one width.
 
-use std::ops::{AddAssign, Range};
-use std::{cmp::Reverse, collections::BTreeSet, iter};
+use std::{cmp::Reverse, collections::BTreeSet, ops::Range};
 
 use crate::{Cover, LayoutError, cover::widest_cover};
+
+/// The position of a file that is larger than the cover.
+const NOWHERE: u64 = u64::MAX;
 
 /// Where a file starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,14 +30,16 @@ pub struct Extent {
 /// The rows that client and miner both compute from a catalogue and a cover.
 ///
 /// The files of a row lie back to back from offset 0, and zeros pad the rest. A layout takes
-/// 12 bytes a file, and no more while it is made.
+/// 12 bytes a file, and no more while it is made: it turns the sizes into positions in place.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     cover: Cover,
-    /// One slot for each file, ordered by row, then by offset.
+    /// For each file, its row times the [`pitch`], plus its offset.
+    positions: Vec<u64>,
+    /// One slot for each file in the rows, ordered by position.
     files: Vec<u32>,
-    /// For each slot, the offset just past its file.
-    ends: Vec<u64>,
+    /// For each row, the offset just past its last file.
+    fills: Vec<u64>,
     /// Each row's first slot, and then the number of slots.
     row_starts: Vec<u32>,
 }
@@ -45,33 +49,31 @@ impl Layout {
     ///
     /// The largest file goes first, each into the fullest row that has room for it. Ties go to the
     /// earlier file and the earlier row. The cover may come from a stranger.
-    pub fn new(sizes: &[u64], cover: Cover) -> Result<Self, LayoutError> {
-        let count = u32::try_from(sizes.len()).map_err(|_| LayoutError::TooManyFiles)?;
-        let widest = widest_cover(sizes);
+    pub fn new(sizes: impl Into<Vec<u64>>, cover: Cover) -> Result<Self, LayoutError> {
+        let mut sizes = sizes.into();
+        let widest = widest_cover(&sizes);
         if !(1..=widest).contains(&cover.0) {
             return Err(LayoutError::BadCover { cover: cover.0, widest });
         }
-        let size = |file: &u32| sizes[*file as usize];
-        let mut by_size = Vec::from_iter(0..count);
-        by_size.retain(|file| size(file) <= cover.0);
-        if by_size.is_empty() {
+        let count = u32::try_from(sizes.len())
+            .ok()
+            .filter(|&count| pitch(cover).checked_mul(count.into()).is_some())
+            .ok_or(LayoutError::TooManyFiles)?;
+
+        sizes.iter_mut().filter(|size| **size > cover.0).for_each(|size| *size = NOWHERE);
+        let mut files = Vec::from_iter(0..count);
+        files.retain(|&file| sizes[file as usize] != NOWHERE);
+        if files.is_empty() {
             return Err(LayoutError::NoFiles { cover: cover.0 });
         }
-        by_size.sort_unstable_by_key(|file| (Reverse(size(file)), *file));
+        files.sort_unstable_by_key(|&file| (Reverse(sizes[file as usize]), file));
 
-        let (row_of_each, row_lens) = best_fit(by_size.iter().map(size), cover.0);
-        let row_starts = Vec::from_iter(iter::once(0).chain(running_totals(row_lens)));
-        let (mut files, mut next_slots) = (vec![0; by_size.len()], row_starts.clone());
-        for (file, row) in iter::zip(by_size, row_of_each) {
-            files[next_slots[row as usize] as usize] = file;
-            next_slots[row as usize] += 1;
-        }
-
-        let mut ends = Vec::with_capacity(files.len());
-        for &[start, end] in row_starts.array_windows() {
-            ends.extend(running_totals(files[start as usize..end as usize].iter().map(size)));
-        }
-        Ok(Self { cover, files, ends, row_starts })
+        let (positions, fills) = best_fit(sizes, &files, cover);
+        let position = |file: &u32| positions[*file as usize];
+        files.sort_unstable_by_key(|file| (position(file), *file));
+        let first_slot = |row| files.partition_point(|it| position(it) < row * pitch(cover)) as u32;
+        let row_starts = (0..=fills.len() as u64).map(first_slot).collect();
+        Ok(Self { cover, positions, files, fills, row_starts })
     }
 
     /// The cover that the layout was made at.
@@ -95,23 +97,15 @@ impl Layout {
     }
 
     /// Where the `file`-th file lies, or `None` if there is none or it is larger than the cover.
-    /// It looks at every file, so that its time does not tell which one is meant.
     pub fn place(&self, file: usize) -> Option<Place> {
-        let slots = self.files.iter().enumerate();
-        let slot = slots.fold(
-            None,
-            |found, (slot, &other)| {
-                if other as usize == file { Some(slot) } else { found }
-            },
-        )?;
-        let row = self.row_starts.partition_point(|&start| start as usize <= slot) - 1;
-        Some(Place { row, offset: self.extent(self.slots_of(row).start, slot).offset })
+        let position = self.positions.get(file).filter(|&&position| position != NOWHERE)?;
+        let pitch = pitch(self.cover);
+        Some(Place { row: (position / pitch) as usize, offset: position % pitch })
     }
 
     /// The files of a row in order of offset. A row past the last has none.
     pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = Extent> + '_ {
-        let slots = self.slots_of(row);
-        slots.clone().map(move |slot| self.extent(slots.start, slot))
+        self.slots_of(row).map(move |slot| self.extent(row, slot))
     }
 
     /// The files that have a byte in `start..end` of a row.
@@ -122,11 +116,12 @@ impl Layout {
         end: u64,
     ) -> impl Iterator<Item = Extent> + '_ {
         let slots = self.slots_of(row);
-        let passed = self.ends[slots.clone()].partition_point(|&past| past <= start);
+        let begun =
+            self.files[slots.clone()].partition_point(|&file| self.offset(row, file) <= start);
         // Empty files are packed last, so the first of them ends the row's bytes.
-        (slots.start + passed..slots.end)
-            .map(move |slot| self.extent(slots.start, slot))
-            .take_while(move |extent| extent.offset < end && extent.size > 0)
+        (slots.start + begun.saturating_sub(1)..slots.end)
+            .map(move |slot| self.extent(row, slot))
+            .take_while(move |it| it.offset < end && it.offset + it.size > start && it.size > 0)
     }
 
     fn slots_of(&self, row: usize) -> Range<usize> {
@@ -136,33 +131,37 @@ impl Layout {
         }
     }
 
-    fn extent(&self, row_start: usize, slot: usize) -> Extent {
-        let offset = if slot == row_start { 0 } else { self.ends[slot - 1] };
-        Extent { file: self.files[slot] as usize, offset, size: self.ends[slot] - offset }
+    fn offset(&self, row: usize, file: u32) -> u64 {
+        self.positions[file as usize] - row as u64 * pitch(self.cover)
+    }
+
+    fn extent(&self, row: usize, slot: usize) -> Extent {
+        let (file, later) = (self.files[slot], &self.files[slot + 1..self.slots_of(row).end]);
+        let offset = self.offset(row, file);
+        let end = later.first().map_or(self.fills[row], |&next| self.offset(row, next));
+        Extent { file: file as usize, offset, size: end - offset }
     }
 }
 
-/// Packs `sizes` in the order given. Returns the row of each, and how many each row has.
-fn best_fit(sizes: impl Iterator<Item = u64>, width: u64) -> (Vec<u32>, Vec<u32>) {
-    let (mut by_room, mut row_lens) = (BTreeSet::<(u64, u32)>::new(), Vec::new());
-    let rows = sizes.map(|size| {
+/// The positions that a row takes. An empty file can lie just past a full row's last byte.
+fn pitch(cover: Cover) -> u64 {
+    cover.0 + 1
+}
+
+/// Packs `files` in the order given. Returns `sizes` with each of theirs turned into a position,
+/// and the bytes in each row.
+fn best_fit(mut sizes: Vec<u64>, files: &[u32], cover: Cover) -> (Vec<u64>, Vec<u64>) {
+    let (mut by_room, mut fills) = (BTreeSet::<(u64, usize)>::new(), Vec::new());
+    for &file in files {
+        let size = sizes[file as usize];
         let (room, row) = by_room.range((size, 0)..).next().copied().unwrap_or_else(|| {
-            row_lens.push(0);
-            (width, by_room.len() as u32)
+            fills.push(0);
+            (cover.0, by_room.len())
         });
         by_room.remove(&(room, row));
         by_room.insert((room - size, row));
-        row_lens[row as usize] += 1;
-        row
-    });
-    (rows.collect(), row_lens)
-}
-
-fn running_totals<T: Copy + Default + AddAssign>(
-    terms: impl IntoIterator<Item = T>,
-) -> impl Iterator<Item = T> {
-    terms.into_iter().scan(T::default(), |total, term| {
-        *total += term;
-        Some(*total)
-    })
+        sizes[file as usize] = row as u64 * pitch(cover) + fills[row];
+        fills[row] += size;
+    }
+    (sizes, fills)
 }

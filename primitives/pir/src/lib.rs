@@ -18,7 +18,8 @@
 //!
 //! let files = vec![b"one file".to_vec(), b"and another".to_vec()];
 //! let sizes = [8, 11];
-//! let layout = Layout::new(&sizes, choose_cover(&sizes, Scheme::Single, None).cover)?;
+//! let cover = choose_cover(&sizes, Scheme::Single, None).cover;
+//! let layout = Layout::new(sizes, cover)?;
 //! let place = layout.place(1).expect("the default cover holds every file");
 //!
 //! let (query, secret) = single::query(&layout, place.row, &mut rand::rngs::OsRng)?;

@@ -16,7 +16,7 @@ use crate::{AnswerError, Layout, Source, multi, pipeline::Pipeline, single, sour
 /// use pir_dsn_pir::{Cover, Layout, Scanner, multi};
 ///
 /// let files = vec![b"one file".to_vec(), b"and another".to_vec()];
-/// let scanner = Scanner::new(Layout::new(&[8, 11], Cover(11))?, files);
+/// let scanner = Scanner::new(Layout::new([8, 11], Cover(11))?, files);
 /// let subnet = multi::Subnet::new(4, None)?;
 /// let bytes = multi::queries(scanner.layout(), subnet, 0, &mut rand::rngs::OsRng)?.remove(0);
 ///

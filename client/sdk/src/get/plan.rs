@@ -67,7 +67,7 @@ pub(super) fn all(
     let hide = hide_among.map(|band| HideAmong { files: band.get(), wanted_size: entry.size });
     let choice = choose_cover(&sizes, scheme, hide);
     let bad = |reason: String| Error::BadOptions { store: target.id, reason };
-    let layout = Layout::new(&sizes, choice.cover).map_err(|error| bad(error.to_string()))?;
+    let layout = Layout::new(sizes, choice.cover).map_err(|error| bad(error.to_string()))?;
     let place = layout.place(at).ok_or_else(|| bad("the file is wider than any row".into()))?;
     let wanted = Arc::new(Wanted {
         store: target.id,

@@ -14,7 +14,7 @@ pub fn examples() -> Vec<Vec<u8>> {
 
 pub fn check(mut input: &[u8]) -> bool {
     let Ok((cover, stripes)) = <(u64, u8)>::decode(&mut input) else { return false };
-    let Ok(layout) = Layout::new(&SIZES, Cover(cover)) else { return false };
+    let Ok(layout) = Layout::new(SIZES, Cover(cover)) else { return false };
     let files = Vec::from(SIZES.map(|size| Vec::from_iter((1..=size).map(|at| at as u8))));
     let Ok(stripes) = multi::Stripes::new(stripes) else {
         return stripes == 0 && check_single(&layout, &files, input);

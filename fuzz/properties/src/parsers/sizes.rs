@@ -21,7 +21,7 @@ pub fn check(input: &[u8]) -> bool {
     for scheme in [Scheme::Single, Scheme::Multi(subnet)] {
         for hide in [None, Some(HideAmong { files: 2, wanted_size })] {
             let choice = choose_cover(&sizes, scheme, hide);
-            let layout = Layout::new(&sizes, choice.cover);
+            let layout = Layout::new(sizes.clone(), choice.cover);
             // Only a node that lies can show a larger file, and must not cause a panic with it.
             if is_lawful {
                 let layout = layout.unwrap();

@@ -31,7 +31,7 @@ impl Scanners {
         }
         let files = lock(&seat.history).files_at(query.version).ok_or(Refusal::UnknownVersion)?;
         let sizes: Vec<u64> = files.entries.iter().map(|entry| entry.size).collect();
-        let layout = Layout::new(&sizes, Cover(query.cover)).map_err(|_| Refusal::BadQuery)?;
+        let layout = Layout::new(sizes, Cover(query.cover)).map_err(|_| Refusal::BadQuery)?;
         let scanner = Arc::new(Scanner::new(layout, Disk { state: state.clone(), files }));
         in_use.retain(|_, scanner| scanner.strong_count() > 0);
         in_use.insert(key, Arc::downgrade(&scanner));

@@ -86,7 +86,7 @@ fn measure(rows: usize, packing: Packing) -> Vec<[f64; DEGREE]> {
     let tile = if packing == Packing::Packed { 3 } else { 0 };
     let width = tile * TILE_BYTES as u64 + GROUP_BYTES as u64;
     assert_eq!(Packing::for_width(width), packing);
-    let layout = Layout::new(&vec![width; rows], Cover(width)).unwrap();
+    let layout = Layout::new(vec![width; rows], Cover(width)).unwrap();
     let source = Extreme::new(rng);
 
     let wanted = rows - 1;

@@ -61,7 +61,7 @@ fn the_default_cover_hides_among_all_files_in_any_order() {
         let mut sizes = mixed_sizes(seed);
         let choice = choose_cover(&sizes, scheme, None);
         assert_eq!(choice.hidden_among, sizes.len());
-        assert_eq!(Layout::new(&sizes, choice.cover).unwrap().files(), sizes.len());
+        assert_eq!(Layout::new(&sizes[..], choice.cover).unwrap().files(), sizes.len());
         sizes.reverse();
         assert_eq!(choose_cover(&sizes, scheme, None), choice);
     }
@@ -75,7 +75,7 @@ fn hidden_among_counts_the_files_that_give_the_cover_and_is_at_least_k() {
             let mut claims = BTreeMap::<Cover, Vec<usize>>::new();
             for (file, &wanted_size) in sizes.iter().enumerate() {
                 let choice = choose_cover(&sizes, scheme, Some(HideAmong { files, wanted_size }));
-                assert!(Layout::new(&sizes, choice.cover).unwrap().place(file).is_some());
+                assert!(Layout::new(&sizes[..], choice.cover).unwrap().place(file).is_some());
                 claims.entry(choice.cover).or_default().push(choice.hidden_among);
             }
             for claims in claims.values() {

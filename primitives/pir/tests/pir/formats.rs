@@ -11,7 +11,7 @@ fn digest(bytes: &[u8]) -> String {
 
 #[test]
 fn the_packing_is_pinned() {
-    let layout = Layout::new(&[3, 7, 0, 11, 5, 2, 5, 6], Cover(10)).unwrap();
+    let layout = Layout::new([3, 7, 0, 11, 5, 2, 5, 6], Cover(10)).unwrap();
     let at = |row, offset| Some(Place { row, offset });
     let expected = [at(0, 7), at(0, 0), at(0, 10), None, at(2, 0), at(1, 6), at(2, 5), at(1, 0)];
     assert_eq!(std::array::from_fn(|file| layout.place(file)), expected);

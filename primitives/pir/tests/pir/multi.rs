@@ -41,7 +41,7 @@ fn every_collusion_bound_works_with_just_the_answers_it_needs() {
 #[test]
 fn four_members_send_at_most_2_05_times_the_row() {
     for width in boundary_sizes().filter(|&width| width >= 40).chain([7_500_000]) {
-        let layout = Layout::new(&[width], Cover(width)).unwrap();
+        let layout = Layout::new([width], Cover(width)).unwrap();
         assert!(4 * multi::answer_len(&layout, subnet(4).stripes()) * 100 <= 205 * width);
     }
 }

@@ -54,7 +54,7 @@ fn xor(a: &[u8], b: &[u8]) -> Vec<u8> {
 }
 
 fn two_rows() -> Layout {
-    Layout::new(&[9, 9], Cover(9)).unwrap()
+    Layout::new([9, 9], Cover(9)).unwrap()
 }
 
 /// The queries are an affine function of the random bits. Where that function is onto, the queries
@@ -99,7 +99,7 @@ fn any_t_queries_together_are_uniform_for_either_row() {
 /// This cannot show that Ring-LWE is hard, but it shows a missing mask or key.
 #[test]
 fn every_ciphertext_of_a_single_miner_query_looks_uniform() {
-    let layout = Layout::new(&[400_000; 3], Cover(400_000)).unwrap();
+    let layout = Layout::new([400_000; 3], Cover(400_000)).unwrap();
     let (query, _) = single::query(&layout, 1, &mut rng(1)).unwrap();
     for polynomial in query[32..].chunks(12_800) {
         let mut counts = [0.0; 256];

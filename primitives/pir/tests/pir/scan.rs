@@ -70,7 +70,7 @@ fn a_scan_reads_each_stored_byte_once_and_answers_alike_on_any_number_of_threads
 
 #[test]
 fn a_client_that_hangs_up_stops_the_scan_of_a_gigabyte_row() {
-    let layout = Layout::new(&[1 << 30], Cover(1 << 30)).unwrap();
+    let layout = Layout::new([1 << 30], Cover(1 << 30)).unwrap();
     for scan in scans(&layout) {
         let disk = disk(|_, _, scratch| scratch.fill(1));
         let result = on_threads(2, || scan(&layout, &disk, &mut &mut [0; 100][..]));

@@ -41,7 +41,7 @@ fn every_kernel_gives_the_same_answer() {
 
 #[test]
 fn one_row_too_many_is_refused_on_both_sides() {
-    let layout = Layout::new(&[1; MAX_ROWS + 1], Cover(1)).unwrap();
+    let layout = Layout::new([1; MAX_ROWS + 1], Cover(1)).unwrap();
     let error = QueryError::TooManyRows { rows: MAX_ROWS + 1, limit: MAX_ROWS };
     assert_eq!(single::query_len(&layout).unwrap_err(), error);
     assert_eq!(single::query(&layout, 0, &mut rng(1)).unwrap_err(), error);
@@ -56,7 +56,7 @@ fn a_row_past_the_last_cannot_be_asked_for() {
 
 #[test]
 fn a_malformed_query_is_refused() {
-    let layout = Layout::new(&[400_000; 2], Cover(400_000)).unwrap();
+    let layout = Layout::new([400_000; 2], Cover(400_000)).unwrap();
     let (query, _) = single::query(&layout, 0, &mut rng(1)).unwrap();
     let expected = query.len();
     for found in [0, 31, 32, expected - 1, expected + 1] {
@@ -74,7 +74,7 @@ fn a_malformed_query_is_refused() {
 #[test]
 fn any_answer_of_full_length_is_read_to_its_end_and_gives_a_whole_row() {
     for width in [1, 400_000] {
-        let layout = Layout::new(&[width], Cover(width)).unwrap();
+        let layout = Layout::new([width], Cover(width)).unwrap();
         let (_, secret) = single::query(&layout, 0, &mut rng(1)).unwrap();
         let len = single::answer_len(&layout) + 3;
         for answer in [random_bytes(len, &mut rng(2)), vec![0xff; len as usize]] {
@@ -97,7 +97,7 @@ fn a_short_answer_is_told_apart_from_a_full_disk() {
 #[test]
 fn the_memory_of_a_query_is_known_before_it_is_read() {
     let memory =
-        |rows, width| single::query_memory(&Layout::new(&vec![width; rows], Cover(width)).unwrap());
+        |rows, width| single::query_memory(&Layout::new(vec![width; rows], Cover(width)).unwrap());
     assert_eq!(memory(3, 1000), Ok((3 * 32 + 16) << 10));
     assert_eq!(memory(3000, 7_500_000), Ok((3000 * 32 + 784) << 10));
     assert!(matches!(memory(MAX_ROWS + 1, 1), Err(QueryError::TooManyRows { .. })));
