@@ -96,6 +96,11 @@ impl Layout {
         self.files.len()
     }
 
+    /// The sum of their sizes, which is what a query makes a miner read.
+    pub fn bytes(&self) -> u64 {
+        self.fills.iter().copied().fold(0, u64::saturating_add)
+    }
+
     /// Where the `file`-th file lies, or `None` if there is none or it is larger than the cover.
     pub fn place(&self, file: usize) -> Option<Place> {
         let position = self.positions.get(file).filter(|&&position| position != NOWHERE)?;

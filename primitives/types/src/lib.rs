@@ -5,7 +5,8 @@
 //! then updates the store's [`catalogue`] and the owner's [`Holding`].
 //!
 //! The owner pays a [`Quote`] into [`Escrow`]. A member earns its part of that for each period in
-//! which it proves [`possession`] of the store's files. A retrieval is paid in [`tokens`].
+//! which it proves [`possession`] of the store's files. A retrieval names one of the
+//! store's [`shelves`], and is paid in [`tokens`].
 //!
 //! All of it is SCALE-encoded. The version of these encodings is that of the pallet storage or the
 //! protocol that carries them.
@@ -22,6 +23,7 @@ mod miner;
 pub mod possession;
 mod price;
 mod request;
+pub mod shelves;
 mod store;
 pub mod tokens;
 
