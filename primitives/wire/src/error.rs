@@ -35,6 +35,12 @@ pub enum Error {
     /// The miner said no.
     #[error("the miner refused: {0}")]
     Refused(#[from] Refusal),
+    /// The query would make the miner read more than its operator allows.
+    #[error("the miner refused: it scans at most {limit} bytes for one query")]
+    ScanTooLarge {
+        /// The most that it allows.
+        limit: u64,
+    },
     /// A file on this side could not be read or written.
     #[error("local storage failed: {0}")]
     Local(io::Error),

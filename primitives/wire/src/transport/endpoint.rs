@@ -1,6 +1,6 @@
 //! A libp2p peer that opens and accepts channels.
 
-use crate::swarm::{Dialled, OPEN_TIMEOUT, Swarm, drive, root_cause, swarm};
+use super::swarm::{Dialled, OPEN_TIMEOUT, Swarm, drive, root_cause, swarm};
 use crate::{Channel, Error, Identity, Listener, Reply};
 use futures::StreamExt;
 use libp2p::identity::{PublicKey, ed25519};

@@ -1,6 +1,6 @@
 //! The libp2p swarm under an endpoint, which makes and keeps its connections.
 
-use crate::{Identity, door::Door};
+use super::{Identity, limiter::ConnectionLimiter};
 use futures::StreamExt;
 use libp2p::core::{Transport, upgrade::Version};
 use libp2p::swarm::{ConnectionId, NetworkBehaviour, SwarmEvent, dial_opts::DialOpts};
@@ -15,10 +15,10 @@ const IDLE_TIMEOUT: Duration = Duration::from_secs(60);
 pub(crate) type Swarm = libp2p::Swarm<Behaviour>;
 pub(crate) type Dialled = oneshot::Sender<Result<(), String>>;
 
-/// The door comes first, so that the streams never hear of a connection that it refuses.
+/// The limiter comes first, so that the streams never hear of a connection that it refuses.
 #[derive(NetworkBehaviour)]
 pub(crate) struct Behaviour {
-    door: Door,
+    limiter: ConnectionLimiter,
     pub(crate) streams: libp2p_stream::Behaviour,
 }
 
@@ -37,7 +37,10 @@ pub(crate) fn swarm(identity: &Identity, tasks: &TaskTracker) -> Swarm {
     let tasks = tasks.clone();
     let config = swarm::Config::with_executor(move |task| drop(tasks.spawn(task)))
         .with_idle_connection_timeout(IDLE_TIMEOUT);
-    let behaviour = Behaviour { door: Door::default(), streams: libp2p_stream::Behaviour::new() };
+    let behaviour = Behaviour {
+        limiter: ConnectionLimiter::default(),
+        streams: libp2p_stream::Behaviour::new(),
+    };
     Swarm::new(transport, behaviour, identity.peer_id(), config)
 }
 

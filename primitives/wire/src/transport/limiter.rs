@@ -14,12 +14,12 @@ const MAX_STRANGERS: usize = 1024;
 
 /// A peer that we have tried to call is no stranger. Members call one another with every vote.
 #[derive(Default)]
-pub(crate) struct Door {
+pub(crate) struct ConnectionLimiter {
     called: HashSet<PeerId>,
     strangers: HashSet<ConnectionId>,
 }
 
-impl NetworkBehaviour for Door {
+impl NetworkBehaviour for ConnectionLimiter {
     type ConnectionHandler = dummy::ConnectionHandler;
     type ToSwarm = Infallible;
 

@@ -1,19 +1,10 @@
 //! One exchange with a peer.
 
-use crate::{Error, Refusal, Reply};
+use crate::{Error, MAX_MESSAGE_LEN, PATIENCE, PIECE_LEN, Refusal, Reply, decode_reply};
 use codec::{DecodeAll, Encode};
-use std::{fs::File, io, ops::Range, os::unix::fs::FileExt, sync::Arc, time::Duration};
+use std::{fs::File, io, ops::Range, os::unix::fs::FileExt, sync::Arc};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio_util::compat::{Compat, FuturesAsyncReadCompatExt};
-
-/// How long a peer may take over one message, or one piece of a transfer.
-pub const PATIENCE: Duration = Duration::from_secs(30);
-
-/// Longer than any request or reply.
-const MAX_MESSAGE_LEN: usize = 256;
-
-/// Transfers move in pieces of this size. With [`PATIENCE`], it sets the slowest pace allowed.
-const PIECE_LEN: usize = 256 * 1024;
 
 /// An authenticated, encrypted stream. No wait on it lasts longer than [`PATIENCE`].
 pub struct Channel(Compat<libp2p::Stream>);
@@ -41,7 +32,7 @@ impl Channel {
 
     /// Receives a miner's reply.
     pub async fn receive_reply(&mut self) -> Result<Reply, Error> {
-        Ok(self.receive::<Result<Reply, Refusal>>().await??)
+        decode_reply(&self.receive_frame(MAX_MESSAGE_LEN).await?)
     }
 
     /// Receives a miner's reply, which must be `expected`.
@@ -57,7 +48,7 @@ impl Channel {
 
     /// Receives at most `limit` bytes behind their length.
     pub async fn receive_frame(&mut self, limit: usize) -> Result<Vec<u8>, Error> {
-        let len = patiently(self.0.read_u32_le()).await? as usize;
+        let len = with_timeout(self.0.read_u32_le()).await? as usize;
         if len > limit {
             return Err(Error::Malformed);
         }
@@ -67,9 +58,9 @@ impl Channel {
     /// Sends bare bytes.
     pub async fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
         for piece in bytes.chunks(PIECE_LEN) {
-            patiently(self.0.write_all(piece)).await?;
+            with_timeout(self.0.write_all(piece)).await?;
         }
-        patiently(self.0.flush()).await
+        with_timeout(self.0.flush()).await
     }
 
     /// Receives exactly `len` bare bytes. Memory grows only as they arrive.
@@ -78,7 +69,7 @@ impl Channel {
         while bytes.len() < len {
             let start = bytes.len();
             bytes.resize(len.min(start + PIECE_LEN), 0);
-            patiently(self.0.read_exact(&mut bytes[start..])).await?;
+            with_timeout(self.0.read_exact(&mut bytes[start..])).await?;
         }
         Ok(bytes)
     }
@@ -120,7 +111,7 @@ impl Channel {
     /// Ends the exchange in good order, so that the peer gets all that was sent.
     pub async fn close(mut self) {
         // A peer that has already left has nothing more to get.
-        let _ = patiently(self.0.shutdown()).await;
+        let _ = with_timeout(self.0.shutdown()).await;
     }
 
     /// The bare stream, for relaying an exchange without taking part in it.
@@ -133,7 +124,7 @@ fn pieces(Range { start, end }: Range<u64>) -> impl Iterator<Item = (u64, usize)
     (start..end).step_by(PIECE_LEN).map(move |at| (at, (end - at).min(PIECE_LEN as u64) as usize))
 }
 
-async fn patiently<T>(step: impl Future<Output = io::Result<T>>) -> Result<T, Error> {
+async fn with_timeout<T>(step: impl Future<Output = io::Result<T>>) -> Result<T, Error> {
     tokio::time::timeout(PATIENCE, step).await.map_err(|_| Error::Timeout)?.map_err(Error::Broken)
 }
 
