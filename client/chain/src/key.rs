@@ -1,6 +1,6 @@
 //! Account keys, as users write them down.
 
-use crate::Account;
+use crate::{Account, KeyError};
 use codec::Encode;
 use rand::RngCore;
 use std::{fmt, io, path::Path};
@@ -14,21 +14,6 @@ const MAX_KEY_FILE_LEN: u64 = 4096;
 pub struct Key {
     pair: Keypair,
     root: [u8; 32],
-}
-
-/// Why a key could not be loaded. No message repeats the secret.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum KeyError {
-    /// The key file is there, but cannot be read.
-    #[error("cannot read the key file: {0}")]
-    Unreadable(#[from] io::Error),
-    /// The text is no secret URI.
-    #[error(
-        "not a key file or a secret ({0}); give a file, a recovery phrase, a 0x seed or a URI \
-         such as //Bob"
-    )]
-    Malformed(String),
 }
 
 impl Key {

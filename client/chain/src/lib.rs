@@ -9,13 +9,11 @@
 //! The crate links neither the runtime nor the node. Storage keys and call indexes come from the
 //! checked-in `metadata.scale`.
 
-mod amount;
 mod block;
 mod call;
 mod catalogue;
 mod chain;
 mod economy;
-mod error;
 pub mod history;
 mod key;
 mod light;
@@ -24,15 +22,12 @@ mod reads;
 mod state;
 mod submit;
 
-pub use amount::{Amount, AmountError};
 pub use block::Block;
 pub use call::Call;
 pub use catalogue::Catalogue;
 pub use chain::Chain;
-pub use error::Error;
-pub use key::{Key, KeyError, decode_text, read_secret};
+pub use key::{Key, decode_text, read_secret};
 pub use metadata::{TERMS, Terms, request_window};
-pub use state::{Balance, Member, Miner, Store};
-
-/// An account. It prints and parses as an SS58 address.
-pub type Account = subxt::utils::AccountId32;
+pub use pir_dsn_chain_types::{
+    Account, Amount, AmountError, Balance, Error, KeyError, Member, Miner, Store,
+};

@@ -1,7 +1,7 @@
-//! What can go wrong with the chain.
+//! What can go wrong with the chain, and with an account's key.
 
 use pir_dsn_types::StoreId;
-use std::{fmt::Display, time::Duration};
+use std::{fmt::Display, io, time::Duration};
 
 /// Why the chain could not be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -44,7 +44,23 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn node(error: impl Display) -> Self {
+    /// A request to the node failed, for this reason.
+    pub fn node(error: impl Display) -> Self {
         Self::Node(error.to_string())
     }
+}
+
+/// Why a key could not be loaded. No message repeats the secret.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum KeyError {
+    /// The key file is there, but cannot be read.
+    #[error("cannot read the key file: {0}")]
+    Unreadable(#[from] io::Error),
+    /// The text is no secret URI.
+    #[error(
+        "not a key file or a secret ({0}); give a file, a recovery phrase, a 0x seed or a URI \
+         such as //Bob"
+    )]
+    Malformed(String),
 }
