@@ -493,7 +493,7 @@ pub mod pallet {
             fid: Fid,
         ) -> DispatchResult {
             ensure_reporter::<T>(origin)?;
-            Self::make_good(store, owner, fid)
+            Self::do_refund(store, owner, fid)
         }
 
         /// Removes part of the catalogue of a dissolved store whose owners have all been refunded.

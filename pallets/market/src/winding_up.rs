@@ -16,7 +16,7 @@ impl<T: Config> Pallet<T> {
         Holdings::<T>::get(owner, (store, fid)).ok_or(Error::NoSuchFile)
     }
 
-    pub(crate) fn make_good(store: StoreId, owner: T::AccountId, fid: Fid) -> DispatchResult {
+    pub(crate) fn do_refund(store: StoreId, owner: T::AccountId, fid: Fid) -> DispatchResult {
         let holding @ Holding { size, .. } = Self::check_lost(store, &owner, fid)?;
         if let Status::Uploading(request) | Status::Deleting(request) = holding.status {
             Self::close(store, request)?;
