@@ -14,7 +14,7 @@
 //!
 //! - [`Accumulator`] is the verifier. It holds the roots alone and checks a [`Proof`] with
 //!   O(log n) hashes. It runs in the chain's runtime.
-//! - [`Prover`] holds every node. Its [`Draft`] makes the proofs.
+//! - [`Prover`] holds every leaf. Its [`Draft`] makes the proofs.
 //! - [`Rebuild`] checks all leaves against the roots, as they stream past.
 //! - [`Hasher`] lets the runtime bring the host's SHA-256; everyone else uses [`Sha256`].
 
@@ -29,6 +29,8 @@ mod proof;
 #[cfg(feature = "std")]
 mod prover;
 mod rebuild;
+#[cfg(feature = "std")]
+mod subtree;
 
 pub use accumulator::{Accumulator, MAX_TREES};
 pub use entry::{Entry, Fid, Index};

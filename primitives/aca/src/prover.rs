@@ -1,43 +1,56 @@
 //! The prover.
 
+use crate::subtree::Subtree;
 use crate::{Accumulator, Entry, Error, Index, MAX_TREES, Node, Proof, Sha256};
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
-/// Every node of a store's forest.
+/// The leaves of a store's forest and the nodes above them, in about 45 bytes a file.
 ///
 /// Trees that lie largest first are aligned subtrees of one tall tree over all positions. The
 /// prover keeps that tree, so joining the forest's trees moves nothing.
+///
+/// A clone takes constant time, and shares its memory with the original but for what either of
+/// them changes afterwards. So keeping earlier versions is cheap.
 #[derive(Clone, Debug, Default)]
 pub struct Prover {
-    /// The nodes of each height from the left; missing ones are empty.
-    levels: [Vec<Node>; MAX_TREES],
+    tree: Subtree,
 }
 
 impl Prover {
     /// The forest over `leaves`, of which the first has index 1.
     pub fn new(leaves: &[Option<Entry>]) -> Self {
-        let mut prover = Self::default();
-        prover.levels[0] = leaves.iter().map(|leaf| Node::leaf::<Sha256>(leaf.as_ref())).collect();
-        for height in 1..MAX_TREES {
-            let width = prover.levels[height - 1].len().div_ceil(2);
-            prover.levels[height] = (0..width).map(|at| prover.recompute(height, at)).collect();
-        }
-        prover
+        Self { tree: Subtree::default().with(0, leaves) }
     }
 
     /// Records what the leaf at `index` holds now. Index 0 is ignored.
     pub fn set(&mut self, index: Index, entry: Option<&Entry>) {
-        let Some(position) = index.position() else { return };
-        for height in 0..MAX_TREES {
-            let at = position as usize >> height;
-            let node = match height {
-                0 => Node::leaf::<Sha256>(entry),
-                _ => self.recompute(height, at),
-            };
-            let level = &mut self.levels[height];
-            level.resize(level.len().max(at + 1), Node::EMPTY);
-            level[at] = node;
+        self.set_from(index, &[entry.copied()]);
+    }
+
+    /// The same for consecutive leaves, at far less than the cost of setting each.
+    pub fn set_from(&mut self, first: Index, leaves: &[Option<Entry>]) {
+        if let Some(position) = first.position() {
+            self.tree = self.tree.with(position, leaves);
         }
+    }
+
+    /// The file at `index`.
+    pub fn leaf(&self, index: Index) -> Option<Entry> {
+        self.tree.leaf(index.position()?)
+    }
+
+    /// The files that have one of `indexes` and one of `sizes`, by rising index.
+    ///
+    /// Where the sizes run from just above one power of two to another, the time that this takes
+    /// follows the files that it finds, and not those that it passes over.
+    pub fn files(
+        &self,
+        indexes: RangeInclusive<Index>,
+        sizes: RangeInclusive<u64>,
+    ) -> impl Iterator<Item = (Index, Entry)> + '_ {
+        let start = indexes.start().position().unwrap_or(0);
+        self.tree.files(start.into()..indexes.end().0.into(), sizes)
     }
 
     /// Starts a run of proofs from `accumulator`, which must describe the same leaves.
@@ -59,11 +72,7 @@ impl Prover {
     }
 
     fn node(&self, height: usize, at: usize) -> Node {
-        self.levels[height].get(at).copied().unwrap_or(Node::EMPTY)
-    }
-
-    fn recompute(&self, height: usize, at: usize) -> Node {
-        Node::parent::<Sha256>(&self.node(height - 1, 2 * at), &self.node(height - 1, 2 * at + 1))
+        self.tree.node(height, at)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod attacks;
 mod histories;
+mod leaves;
 
 use pir_dsn_aca::{Accumulator, Entry, Fid, Index, Proof, Prover, Sha256};
 
