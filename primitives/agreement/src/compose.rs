@@ -3,7 +3,7 @@
 use crate::committee::Committee;
 use crate::height::Height;
 use crate::listings::Listings;
-use crate::stance::{Ripe, Stance, ripe};
+use crate::stance::{Eligible, Stance, eligible};
 use crate::{Open, View};
 use pir_dsn_aca::Draft;
 use pir_dsn_types::{Answer, Batch, Effect, MAX_ANSWERS, Outcome};
@@ -20,15 +20,16 @@ pub fn compose(
     committee: &Committee,
     round: u32,
 ) -> Option<Batch> {
-    let ours = |answer: &Ripe| answer.backers & 1 << committee.seat != 0;
-    let candidates: Vec<Ripe> = ripe(view, stances, committee.quorum).filter(ours).collect();
+    let ours = |answer: &Eligible| answer.backers & 1 << committee.seat != 0;
+    let candidates: Vec<Eligible> =
+        eligible(view, stances, committee.quorum).filter(ours).collect();
     let mut backers = backers_in_turn(&candidates, round, committee.size())?;
     let needed = if round == 0 { committee.quorum.votes() as u32 } else { backers.count_ones() };
 
     let mut draft = view.prover.draft(&view.accumulator);
     let mut listings = Listings::default();
     let mut answers: Vec<Answer> = Vec::new();
-    for Ripe { open, accept, backers: its_backers } in candidates {
+    for Eligible { open, accept, backers: its_backers } in candidates {
         let answered = answers.last().is_some_and(|answer| answer.request == open.id);
         if answered || (backers & its_backers).count_ones() < needed {
             continue;
@@ -47,7 +48,7 @@ pub fn compose(
     (!answers.is_empty()).then_some(Batch { store, epoch, version, answers })
 }
 
-fn backers_in_turn(candidates: &[Ripe], round: u32, members: u8) -> Option<u16> {
+fn backers_in_turn(candidates: &[Eligible], round: u32, members: u8) -> Option<u16> {
     let mut sets = Vec::new();
     for candidate in candidates {
         if !sets.contains(&candidate.backers) {

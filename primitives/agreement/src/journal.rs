@@ -27,7 +27,7 @@ pub struct Record {
 
 /// Why a member must sit a height out.
 #[derive(Debug, thiserror::Error)]
-pub enum Barred {
+pub enum CannotVote {
     #[error("the member has voted at a later height than its node shows; it waits for the node")]
     NodeBehind,
     #[error("the log is damaged or from another release; the member waits for the next height")]
@@ -43,20 +43,21 @@ pub struct Journal {
 impl Journal {
     pub fn new(records: Vec<Vec<u8>>) -> Self {
         // The position comes before the format, so that any release can tell a stale log.
-        let position =
-            records.first().and_then(|record| Position::decode(&mut unseal(record)?).ok());
+        let position = records
+            .first()
+            .and_then(|record| Position::decode(&mut without_checksum(record)?).ok());
         Self { position, records }
     }
 
     /// What the member has already done at the height of `now`.
-    pub fn recall(&mut self, now: Position) -> Result<Vec<Record>, Barred> {
+    pub fn recall(&mut self, now: Position) -> Result<Vec<Record>, CannotVote> {
         if self.records.is_empty() {
             return Ok(Vec::new());
         }
         // A log that names no height may well be of this one.
         let logged = *self.position.get_or_insert(now);
         if now.is_left_by(logged) {
-            return Err(Barred::NodeBehind);
+            return Err(CannotVote::NodeBehind);
         }
         if now.height != logged.height {
             return Ok(Vec::new());
@@ -64,11 +65,11 @@ impl Journal {
         let read = |bytes: &Vec<u8>| {
             open(bytes).filter(|(position, _)| position.height == now.height).map(|(_, it)| it)
         };
-        self.records.iter().map(read).collect::<Option<_>>().ok_or(Barred::Unreadable)
+        self.records.iter().map(read).collect::<Option<_>>().ok_or(CannotVote::Unreadable)
     }
 
     pub fn write(&mut self, now: Position, record: &Record) -> Output {
-        let bytes = seal(now, record);
+        let bytes = encode_record(now, record);
         if self.position.is_some_and(|logged| logged.height == now.height) {
             self.records.push(bytes.clone());
             Output::Log(bytes)
@@ -81,19 +82,19 @@ impl Journal {
 
 /// `None` if the record is damaged or in another format.
 pub fn open(bytes: &[u8]) -> Option<(Position, Record)> {
-    match DecodeAll::decode_all(&mut unseal(bytes)?) {
+    match DecodeAll::decode_all(&mut without_checksum(bytes)?) {
         Ok((position, FORMAT, record)) => Some((position, record)),
         _ => None,
     }
 }
 
-pub fn seal(position: Position, record: &Record) -> Vec<u8> {
+pub fn encode_record(position: Position, record: &Record) -> Vec<u8> {
     let mut bytes = (position, FORMAT, record).encode();
     bytes.extend(Sha256::hash(&bytes));
     bytes
 }
 
-fn unseal(bytes: &[u8]) -> Option<&[u8]> {
+fn without_checksum(bytes: &[u8]) -> Option<&[u8]> {
     let (content, checksum): (_, &Hash) = bytes.split_last_chunk()?;
     (Sha256::hash(content) == *checksum).then_some(content)
 }

@@ -11,7 +11,7 @@
 //! | `voting` | one height, until it is decided |
 //! | `decision` | one height, from then until the chain shows it |
 //! | `rounds` | Tendermint's rounds and locks, by Malachite's core |
-//! | `stance`, `compose`, `judge` | which answers are ripe, the primary's batch, a member's check |
+//! | `stance`, `compose`, `judge` | the eligible answers, the primary's batch, a member's check |
 //! | `committee` | seats and signatures |
 //! | `message`, `journal` | what goes on the wire, and what goes on disk |
 //! | `timing` | every timeout |

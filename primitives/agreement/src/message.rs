@@ -32,7 +32,7 @@ pub enum Body {
 pub struct Progress {
     pub stance: Stance,
     /// Votes of one round that let the sender leave an earlier one, and will let the receiver too.
-    pub passage: Vec<Signed>,
+    pub round_change: Vec<Signed>,
     /// The 2f+1 prepares for the batch that the sender would propose again.
     pub prepared: Option<Backed>,
     /// The sender's proposal, while it is the primary and lacks 2f+1 prepares for it.
@@ -109,7 +109,7 @@ impl Progress {
     fn is_bounded(&self) -> bool {
         let batch = self.proposal.as_ref().and_then(|proposal| proposal.offer.batch());
         self.stance.accepts.len().max(self.stance.declines.len()) <= MAX_STANCE_LEN
-            && self.passage.len() <= MAX_MEMBERS as usize
+            && self.round_change.len() <= MAX_MEMBERS as usize
             && self.prepared.as_ref().is_none_or(Backed::is_bounded)
             && batch.is_none_or(|batch| batch.answers.len() <= MAX_ANSWERS)
             && self.votes.len() <= 2

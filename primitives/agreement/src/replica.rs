@@ -28,7 +28,7 @@ pub struct Replica {
 enum Phase {
     Idle,
     /// The log forbids us to vote at this height.
-    Barred,
+    Abstaining,
     Voting(Box<Voting>),
     Decided(Decision),
 }
@@ -101,7 +101,7 @@ impl Replica {
     /// When to call [`tick`](Self::tick) next. Any other call may change it.
     pub fn next_deadline(&self) -> Option<Duration> {
         match &self.phase {
-            Phase::Idle | Phase::Barred => None,
+            Phase::Idle | Phase::Abstaining => None,
             Phase::Voting(voting) => voting.next_deadline(),
             Phase::Decided(decision) => decision.next_deadline(),
         }
@@ -114,7 +114,7 @@ impl Replica {
             Ok(voting) => Phase::Voting(Box::new(voting)),
             Err(reason) => {
                 tracing::warn!("not voting: {reason}");
-                Phase::Barred
+                Phase::Abstaining
             }
         };
         let early = self.early.iter_mut().filter_map(|(from, slot)| Some((*from, slot.take()?)));

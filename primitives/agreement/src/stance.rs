@@ -38,23 +38,27 @@ impl Stance {
 
 /// An answer that 2f+1 members back.
 #[derive(Clone, Copy)]
-pub struct Ripe<'a> {
+pub struct Eligible<'a> {
     pub open: &'a Open,
     pub accept: bool,
     /// One bit for each seat.
     pub backers: u16,
 }
 
-/// The ripe answers, given each seat's stance: oldest request first, acceptance before decline.
-pub fn ripe<'a>(
+/// The eligible answers, given each seat's stance: oldest request first, acceptance before decline.
+pub fn eligible<'a>(
     view: &'a View,
     stances: &'a [Stance],
     quorum: Quorum,
-) -> impl Iterator<Item = Ripe<'a>> {
+) -> impl Iterator<Item = Eligible<'a>> {
     let answers = view.requests.iter().flat_map(|open| [(open, true), (open, false)]);
     answers.filter_map(move |(open, accept)| {
         let seats = stances.iter().enumerate().filter(|(_, stance)| stance.backs(open.id, accept));
         let backers = seats.fold(0u16, |backers, (seat, _)| backers | 1 << seat);
-        (backers.count_ones() as usize >= quorum.votes()).then_some(Ripe { open, accept, backers })
+        (backers.count_ones() as usize >= quorum.votes()).then_some(Eligible {
+            open,
+            accept,
+            backers,
+        })
     })
 }

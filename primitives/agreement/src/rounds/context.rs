@@ -17,19 +17,24 @@ pub struct Context {
 }
 
 impl malachite::Context for Context {
-    type Address = Seat;
+    type Address = SeatIndex;
     type Height = OnlyHeight;
     type ProposalPart = NoParts;
     type Proposal = Proposal;
-    type Validator = Seat;
-    type ValidatorSet = Seats;
+    type Validator = SeatIndex;
+    type ValidatorSet = SeatIndexes;
     type Timeouts = LinearTimeouts;
     type Value = Digest;
     type Vote = Vote;
     type Extension = ();
     type SigningScheme = Prechecked;
 
-    fn select_proposer<'a>(&self, seats: &'a Seats, _: OnlyHeight, round: Round) -> &'a Seat {
+    fn select_proposer<'a>(
+        &self,
+        seats: &'a SeatIndexes,
+        _: OnlyHeight,
+        round: Round,
+    ) -> &'a SeatIndex {
         let turn = i64::from(self.first_primary) + round.as_i64();
         &seats.0[turn.rem_euclid(seats.0.len() as i64) as usize]
     }
@@ -40,7 +45,7 @@ impl malachite::Context for Context {
         round: Round,
         batch: Digest,
         prepared_in: Round,
-        seat: Seat,
+        seat: SeatIndex,
     ) -> Proposal {
         Proposal { round, batch, prepared_in, seat }
     }
@@ -50,7 +55,7 @@ impl malachite::Context for Context {
         _: OnlyHeight,
         round: Round,
         batch: NilOrVal<Digest>,
-        seat: Seat,
+        seat: SeatIndex,
     ) -> Vote {
         Vote { kind: VoteType::Prevote, round, batch, seat }
     }
@@ -60,7 +65,7 @@ impl malachite::Context for Context {
         _: OnlyHeight,
         round: Round,
         batch: NilOrVal<Digest>,
-        seat: Seat,
+        seat: SeatIndex,
     ) -> Vote {
         Vote { kind: VoteType::Precommit, round, batch, seat }
     }
@@ -93,11 +98,11 @@ impl fmt::Display for OnlyHeight {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Seat(pub u8);
+pub struct SeatIndex(pub u8);
 
-impl malachite::Address for Seat {}
+impl malachite::Address for SeatIndex {}
 
-impl malachite::Validator<Context> for Seat {
+impl malachite::Validator<Context> for SeatIndex {
     fn address(&self) -> &Self {
         self
     }
@@ -111,16 +116,16 @@ impl malachite::Validator<Context> for Seat {
     }
 }
 
-impl fmt::Display for Seat {
+impl fmt::Display for SeatIndex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Seats(pub Vec<Seat>);
+pub struct SeatIndexes(pub Vec<SeatIndex>);
 
-impl malachite::ValidatorSet<Context> for Seats {
+impl malachite::ValidatorSet<Context> for SeatIndexes {
     fn count(&self) -> usize {
         self.0.len()
     }
@@ -129,11 +134,11 @@ impl malachite::ValidatorSet<Context> for Seats {
         self.0.len() as VotingPower
     }
 
-    fn get_by_address(&self, seat: &Seat) -> Option<&Seat> {
+    fn get_by_address(&self, seat: &SeatIndex) -> Option<&SeatIndex> {
         self.0.get(usize::from(seat.0))
     }
 
-    fn get_by_index(&self, index: usize) -> Option<&Seat> {
+    fn get_by_index(&self, index: usize) -> Option<&SeatIndex> {
         self.0.get(index)
     }
 }
@@ -160,7 +165,7 @@ pub struct Proposal {
     pub round: Round,
     pub batch: Digest,
     pub prepared_in: Round,
-    pub seat: Seat,
+    pub seat: SeatIndex,
 }
 
 impl malachite::Proposal<Context> for Proposal {
@@ -184,7 +189,7 @@ impl malachite::Proposal<Context> for Proposal {
         self.prepared_in
     }
 
-    fn validator_address(&self) -> &Seat {
+    fn validator_address(&self) -> &SeatIndex {
         &self.seat
     }
 }
@@ -207,7 +212,7 @@ pub struct Vote {
     pub kind: VoteType,
     pub round: Round,
     pub batch: NilOrVal<Digest>,
-    pub seat: Seat,
+    pub seat: SeatIndex,
 }
 
 impl malachite::Vote<Context> for Vote {
@@ -231,7 +236,7 @@ impl malachite::Vote<Context> for Vote {
         self.kind
     }
 
-    fn validator_address(&self) -> &Seat {
+    fn validator_address(&self) -> &SeatIndex {
         &self.seat
     }
 

@@ -1,6 +1,6 @@
 //! Carries out what the core asks for.
 
-use super::context::{Context, Digest, Seat};
+use super::context::{Context, Digest, SeatIndex};
 use super::event::{Wait, hash_of, step_of};
 use crate::committee::Committee;
 use crate::message::{Backed, Signed};
@@ -72,7 +72,7 @@ impl Effects {
         &self,
         round: Round,
         batch: Digest,
-        votes: impl Iterator<Item = (Seat, Signature)>,
+        votes: impl Iterator<Item = (SeatIndex, Signature)>,
     ) -> Backed {
         let mut votes: Vec<_> = votes.map(|(seat, signature)| (seat.0, signature)).collect();
         votes.sort_unstable();

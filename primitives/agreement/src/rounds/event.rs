@@ -1,6 +1,6 @@
 //! What moves the rounds on, and its translation into the core's terms.
 
-use super::context::{Context, Digest, OnlyHeight, Proposal, Seat, Vote};
+use super::context::{Context, Digest, OnlyHeight, Proposal, SeatIndex, Vote};
 use crate::committee::Committee;
 use crate::message::{Backed, Signed};
 use codec::{Decode, Encode};
@@ -30,7 +30,7 @@ pub enum Event {
     /// 2f+1 prepares. They count together even if a faulty member has sent us another vote.
     Prepared(Backed),
     /// f+1 votes from a later round.
-    Passage {
+    RoundChange {
         round: u32,
         votes: Vec<Signed>,
     },
@@ -61,7 +61,7 @@ impl Event {
                     round: round.into(),
                     batch: Digest(batch),
                     prepared_in: prepared_in.into(),
-                    seat: Seat(committee.primary(round)),
+                    seat: SeatIndex(committee.primary(round)),
                 };
                 // No one passes on another's proposal, so its signature has done its work.
                 Input::Proposal(SignedProposal::new(proposal, [0; 64]))
@@ -74,11 +74,11 @@ impl Event {
                     round: certificate.round.into(),
                     value_id: Digest(batch),
                     polka_signatures: votes
-                        .map(|&(seat, signature)| PolkaSignature::new(Seat(seat), signature))
+                        .map(|&(seat, signature)| PolkaSignature::new(SeatIndex(seat), signature))
                         .collect(),
                 })
             }
-            Self::Passage { round, ref votes } => {
+            Self::RoundChange { round, ref votes } => {
                 let signatures = votes.iter().map(|signed| {
                     let Vote { kind, batch, seat, .. } = vote(signed);
                     RoundSignature::new(kind, batch, seat, signed.signature)
@@ -107,7 +107,7 @@ pub(super) fn vote(signed: &Signed) -> Vote {
         kind: if signed.step == Step::Commit { VoteType::Precommit } else { VoteType::Prevote },
         round: signed.round.into(),
         batch: signed.batch.map_or(NilOrVal::Nil, |hash| NilOrVal::Val(Digest(hash))),
-        seat: Seat(signed.seat),
+        seat: SeatIndex(signed.seat),
     }
 }
 

@@ -11,7 +11,7 @@ pub use event::{Event, Wait};
 
 use crate::committee::Committee;
 use crate::message::{Backed, Signed};
-use context::{Context, Digest, OnlyHeight, Seat, Seats};
+use context::{Context, Digest, OnlyHeight, SeatIndex, SeatIndexes};
 use effects::{Effects, number};
 use malachitebft_core_consensus::{Error, Input, Params, State, ValuePayload, process};
 use pir_dsn_aca::Hash;
@@ -25,9 +25,9 @@ pub struct Rounds {
 
 impl Rounds {
     pub fn new(committee: Committee, now: Duration) -> Self {
-        let seats = Seats((0..committee.size()).map(Seat).collect());
+        let seats = SeatIndexes((0..committee.size()).map(SeatIndex).collect());
         let params = Params {
-            address: Seat(committee.seat),
+            address: SeatIndex(committee.seat),
             threshold_params: Default::default(),
             // The core takes every proposal as valid. It sees only those that are.
             value_payload: ValuePayload::ProposalOnly,
@@ -99,7 +99,7 @@ impl Rounds {
     }
 
     /// The latest votes that let us leave a round.
-    pub fn passage(&self) -> Vec<Signed> {
+    pub fn round_change(&self) -> Vec<Signed> {
         let Some(entered) = self.core.round_certificate() else { return Vec::new() };
         let votes = entered.certificate.round_signatures.iter().map(|vote| Signed {
             seat: vote.address.0,

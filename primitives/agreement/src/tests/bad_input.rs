@@ -31,7 +31,7 @@ fn no_cut_or_spoiled_message_passes_for_a_certificate() {
 fn no_spoiled_byte_of_a_full_message_gets_another_batch_signed() {
     let rig = Rig::new();
     let progress = Progress {
-        passage: rig.votes(0, Commit, None).into(),
+        round_change: rig.votes(0, Commit, None).into(),
         prepared: Some(rig.backed(0, Prepare, rig.hash(0))),
         proposal: Some(rig.proposal(OTHERS[0], 0, 0)),
         votes: vec![rig.votes(0, Prepare, Some(rig.hash(0)))[1]],
@@ -64,8 +64,8 @@ fn a_quorum_needs_distinct_members_and_the_right_step() {
     for bad in [short(prepares.clone(), false), short(prepares, true), commits] {
         rig.hear_progress(0, Progress { prepared: Some(bad), ..Progress::default() });
     }
-    let passage = vec![rig.votes(9, Commit, None)[0]; 3];
-    rig.hear_progress(0, Progress { passage, ..Progress::default() });
+    let round_change = vec![rig.votes(9, Commit, None)[0]; 3];
+    rig.hear_progress(0, Progress { round_change, ..Progress::default() });
     rig.hear_votes(0, Step::Propose { prepared_in: None }, Some(rig.hash(0)));
     assert!(rig.is_silent());
 }

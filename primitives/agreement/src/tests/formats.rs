@@ -55,7 +55,7 @@ fn the_largest_message_fits_and_one_more_of_anything_is_refused() {
     let certificate = Certificate { round: 0, votes: vec![(0, signature); members] };
     let largest = Progress {
         stance: Stance { accepts: requests(), declines: requests() },
-        passage: vec![vote; members],
+        round_change: vec![vote; members],
         prepared: Some(Backed { batch: hash, certificate }),
         proposal: Some(Proposal { round: 0, offer: Offer::Fresh(batch), signature }),
         votes: vec![vote; 2],
@@ -70,7 +70,7 @@ fn the_largest_message_fits_and_one_more_of_anything_is_refused() {
     assert!(is_read(|_| {}));
     assert!(!is_read(|it| it.stance.accepts.extend([RequestId(u64::MAX)])));
     assert!(!is_read(|it| it.stance.declines.extend([RequestId(u64::MAX)])));
-    assert!(!is_read(|it| it.passage.extend_from_within(..1)));
+    assert!(!is_read(|it| it.round_change.extend_from_within(..1)));
     assert!(!is_read(|it| it.prepared.as_mut().unwrap().certificate.votes.extend_from_within(..1)));
     assert!(!is_read(|it| it.votes.extend_from_within(..1)));
     assert!(!is_read(|it| {

@@ -59,8 +59,8 @@ fn a_member_without_the_bytes_commits_what_a_quorum_prepared() {
 #[test]
 fn one_message_brings_a_member_to_a_far_round() {
     let mut rig = Rig::seeing(Bytes::Held);
-    let passage = rig.votes(40, Prepare, None).into();
-    rig.hear_progress(OTHERS[0], Progress { passage, ..Progress::default() });
+    let round_change = rig.votes(40, Prepare, None).into();
+    rig.hear_progress(OTHERS[0], Progress { round_change, ..Progress::default() });
     rig.hear_proposal(40, 0);
     assert_eq!(rig.signed()[0], (40, Prepare, Some(rig.hash(0))));
 }

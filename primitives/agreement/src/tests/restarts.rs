@@ -92,14 +92,14 @@ fn a_member_whose_node_is_behind_its_log_waits_for_the_node() {
 
 #[test]
 fn a_log_of_another_store_bars_only_earlier_blocks() {
-    for (logged_at, barred) in [(9, false), (11, true)] {
+    for (logged_at, abstains) in [(9, false), (11, true)] {
         let mut rig = having_prepared();
         let (mut position, record) = journal::open(&rig.log[0]).unwrap();
         (position.height.store, position.block) = (StoreId(1), logged_at);
-        rig.log = vec![journal::seal(position, &record)];
+        rig.log = vec![journal::encode_record(position, &record)];
         rig.restart();
         rig.show(Bytes::Held);
-        assert_eq!(rig.is_silent(), barred);
+        assert_eq!(rig.is_silent(), abstains);
     }
 }
 
@@ -124,7 +124,7 @@ fn a_log_that_replays_to_other_votes_is_not_trusted() {
     let mut rig = having_prepared();
     let (position, mut record) = journal::open(&rig.log[0]).unwrap();
     record.events = vec![Event::Proposal { round: 0, prepared_in: None, batch: rig.hash(1) }];
-    rig.log = vec![journal::seal(position, &record)];
+    rig.log = vec![journal::encode_record(position, &record)];
     rig.restart();
     rig.show(Bytes::Held);
     assert!(rig.is_silent());

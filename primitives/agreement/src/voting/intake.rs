@@ -22,10 +22,10 @@ impl Voting {
                 }
             }
             Body::Voting(progress) => {
-                let Progress { stance, passage, prepared, proposal, votes } = *progress;
+                let Progress { stance, round_change, prepared, proposal, votes } = *progress;
                 self.stances[usize::from(seat)] = stance;
-                self.take_passage(&passage, now);
-                for vote in passage.into_iter().chain(votes) {
+                self.take_round_change(&round_change, now);
+                for vote in round_change.into_iter().chain(votes) {
                     self.take_vote(vote, now);
                 }
                 if let Some(prepared) = prepared {
@@ -39,7 +39,7 @@ impl Voting {
     }
 
     /// The votes of f+1 members take us to their round, however far ahead it is.
-    fn take_passage(&mut self, votes: &[Signed], now: Duration) {
+    fn take_round_change(&mut self, votes: &[Signed], now: Duration) {
         let Some(votes) = votes.get(..=self.committee.quorum.faults()) else { return };
         let round = votes[0].round;
         let mut seats = BTreeSet::new();
@@ -47,7 +47,7 @@ impl Voting {
             && votes.iter().all(|vote| vote.round == round && seats.insert(vote.seat))
             && votes.iter().all(|vote| self.is_genuine(vote))
         {
-            self.apply(Event::Passage { round, votes: votes.to_vec() }, now);
+            self.apply(Event::RoundChange { round, votes: votes.to_vec() }, now);
         }
     }
 

@@ -7,11 +7,11 @@ use crate::committee::Committee;
 use crate::compose::compose;
 use crate::decision::Decision;
 use crate::height::Position;
-use crate::journal::{Barred, Journal, Record};
+use crate::journal::{CannotVote, Journal, Record};
 use crate::judge::{Verdict, judge};
 use crate::message::{Backed, Offer};
 use crate::rounds::{Event, Rounds, Wait};
-use crate::stance::{Stance, ripe};
+use crate::stance::{Stance, eligible};
 use crate::{Output, View};
 use pir_dsn_aca::{Hash, Sha256};
 use pir_dsn_types::Batch;
@@ -50,13 +50,13 @@ impl Voting {
         view: View,
         log: Vec<Record>,
         now: Duration,
-    ) -> Result<Self, Barred> {
+    ) -> Result<Self, CannotVote> {
         let mut rounds = Rounds::new(committee.clone(), now);
         let mut batches = BTreeMap::new();
         for record in log {
             let signed = record.events.iter().flat_map(|event| rounds.apply(event, now));
             if signed.collect::<Vec<_>>() != record.signed {
-                return Err(Barred::Unreadable);
+                return Err(CannotVote::Unreadable);
             }
             batches.extend(record.batches.into_iter().map(|batch| (batch.hash::<Sha256>(), batch)));
         }
@@ -82,7 +82,7 @@ impl Voting {
         let own = &mut self.stances[usize::from(self.committee.seat)];
         if *own != stance {
             *own = stance;
-            self.reporter.note_news();
+            self.reporter.note_change();
         }
         self.view = view;
     }
@@ -132,7 +132,7 @@ impl Voting {
         let round = self.rounds.round();
         let signed = self.rounds.apply(&event, now);
         if !signed.is_empty() || self.rounds.round() != round {
-            self.reporter.note_news();
+            self.reporter.note_change();
         }
         self.unlogged.signed.extend(signed);
         self.unlogged.events.push(event);
@@ -199,6 +199,6 @@ impl Voting {
         let quorum = self.committee.quorum;
         self.rounds.has_prepared_batch()
             || self.rounds.voters() > quorum.faults()
-            || ripe(&self.view, &self.stances, quorum).next().is_some()
+            || eligible(&self.view, &self.stances, quorum).next().is_some()
     }
 }

@@ -20,7 +20,7 @@ impl Default for Reporter {
 }
 
 impl Reporter {
-    pub fn note_news(&mut self) {
+    pub fn note_change(&mut self) {
         *self = Self::default();
     }
 
@@ -49,7 +49,7 @@ impl Voting {
             prepared.as_ref().is_none_or(|it| it.certificate.round < self.rounds.round());
         Progress {
             stance: self.stances[usize::from(self.committee.seat)].clone(),
-            passage: self.rounds.passage(),
+            round_change: self.rounds.round_change(),
             prepared,
             proposal: signed.clone().filter(|_| unprepared).find_map(|it| self.as_proposal(it)),
             votes: signed.filter(is_vote).collect(),

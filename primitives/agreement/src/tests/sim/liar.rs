@@ -114,7 +114,7 @@ impl Liar<'_> {
         match rng.gen_range(0..4) {
             0 => return self.message(Body::Decided(backed(Step::Commit))),
             1 => progress.prepared = Some(backed(Step::Prepare)),
-            2 => progress.passage = votes(Step::Commit).collect(),
+            2 => progress.round_change = votes(Step::Commit).collect(),
             _ => {
                 let offer = Offer::Again { prepared_in: rng.gen_range(0..=round), batch };
                 progress.proposal = Some(self.propose(round, offer));
@@ -124,9 +124,9 @@ impl Liar<'_> {
     }
 
     fn round_of(&self, heard: &Progress) -> u32 {
-        let commits = heard.passage.iter().filter(|vote| vote.step == Step::Commit).count();
+        let commits = heard.round_change.iter().filter(|vote| vote.step == Step::Commit).count();
         let left = u32::from(commits >= self.own.quorum.votes());
-        let entered = heard.passage.first().map_or(0, |vote| vote.round + left);
+        let entered = heard.round_change.first().map_or(0, |vote| vote.round + left);
         heard.votes.first().map_or(entered, |vote| vote.round)
     }
 
