@@ -4,8 +4,9 @@ use crate::{Block, Error};
 use codec::{Compact, Decode, Input};
 use futures::{Stream, StreamExt, TryStreamExt, stream};
 use pir_dsn_aca::Sha256;
-use pir_dsn_types::catalogue::{PAGE_LEN, SHEET_LEN, Summary};
-use pir_dsn_types::{Entry, Index, StoreId, Version};
+use pir_dsn_types::catalogue::{Overwritten, PAGE_LEN, SHEET_LEN, Summary, page_of};
+use pir_dsn_types::{Entry, Index, MAX_ANSWERS, StoreId, Version};
+use std::collections::BTreeSet;
 use subxt::utils::Static;
 
 /// Pages in one request. A light client holds several copies of an answer while it checks it.
@@ -29,6 +30,32 @@ impl Block {
             }
         }
         Ok(stamps)
+    }
+
+    /// The rising numbers of the pages that have changed between the catalogue that had `earlier`,
+    /// in an ancestor of this block, and the one that has `summary` here.
+    ///
+    /// Across one batch, what this reads does not grow with the store.
+    pub async fn changed_pages(
+        &self,
+        store: StoreId,
+        earlier: &Summary,
+        summary: &Summary,
+    ) -> Result<Vec<u32>, Error> {
+        if summary.accumulator == earlier.accumulator {
+            return Ok(Vec::new());
+        }
+        if summary.version == earlier.version.next() {
+            let key = (Static(store), Static(summary.version));
+            let undo: Option<AtMost<Overwritten, { MAX_ANSWERS as u32 }>> =
+                self.get(("AcaVerify", "Undos"), key).await?;
+            if let Some(AtMost(overwritten)) = undo {
+                let places = overwritten.into_iter().filter_map(|(index, _)| page_of(index));
+                return Ok(Vec::from_iter(BTreeSet::from_iter(places.map(|(page, _)| page))));
+            }
+        }
+        let stamps = (0..).zip(self.stamps(store, summary).await?);
+        Ok(stamps.filter(|(_, stamp)| *stamp > earlier.version).map(|(page, _)| page).collect())
     }
 
     /// These pages of a catalogue in their order, each without the vacant leaves at its end. Only a

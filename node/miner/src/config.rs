@@ -2,6 +2,7 @@
 
 use crate::offer::Terms;
 use anyhow::{Context, anyhow, bail, ensure};
+use bytesize::ByteSize;
 use clap::ValueEnum;
 use pir_dsn_chain::decode_text;
 use pir_dsn_wire::Multiaddr;
@@ -15,8 +16,8 @@ const VERSION: &str = "1";
 /// Far longer than any config file. It stops a mistaken path from being read whole.
 const MAX_LEN: u64 = 64 << 10;
 
-const KEYS: &str = "version, key, rpc, log-format, dir, listen, announce, metrics, capacity, \
-                    storage-price and token-price";
+const KEYS: &str = "version, key, rpc, log-format, dir, listen, announce, metrics, max-scan, \
+                    capacity, storage-price and token-price";
 
 /// For every command.
 #[derive(Default, clap::Args)]
@@ -53,6 +54,11 @@ pub struct Service {
     /// Where to serve /metrics and /health over HTTP, such as 127.0.0.1:9616 [default: nowhere]
     #[arg(long, value_name = "IP:PORT")]
     pub metrics: Option<SocketAddr>,
+
+    /// In a shelved store, refuse a query that would scan more than this, such as 16GiB
+    /// [default: no limit]
+    #[arg(long, value_name = "SIZE")]
+    pub max_scan: Option<ByteSize>,
 
     #[command(flatten)]
     pub terms: Terms,
@@ -123,6 +129,7 @@ fn set(
         "listen" => fill(&mut service.listen, &text),
         "announce" => fill(&mut service.announce, &text),
         "metrics" => fill(&mut service.metrics, &text),
+        "max-scan" => fill(&mut service.max_scan, &text),
         "capacity" => fill(&mut service.terms.capacity, &text),
         "storage-price" => fill(&mut service.terms.storage_price, &text),
         "token-price" => fill(&mut service.terms.token_price, &text),
@@ -152,11 +159,11 @@ fn fill<T: FromStr<Err: Display>>(setting: &mut Option<T>, text: &str) -> anyhow
 #[cfg(test)]
 mod tests {
     use super::*;
-    use bytesize::ByteSize;
     use pir_dsn_chain::Amount;
 
     const FILE: &str = "version = 1\nkey = '//Miner//1'\ndir = '/données'\nlog-format = 'json'\n\
-                        capacity = '2 TiB'\nstorage-price = 1.0\ntoken-price = 0.00001\n";
+                        capacity = '2 TiB'\nstorage-price = 1.0\ntoken-price = 0.00001\n\
+                        max-scan = '8 GiB'\n";
 
     fn read(bytes: impl AsRef<[u8]>, mut service: Service) -> Result<(Common, Service), String> {
         let (file, mut common) = (tempfile::NamedTempFile::new().unwrap(), Common::default());
@@ -181,7 +188,12 @@ mod tests {
             };
             assert_eq!(
                 service,
-                Service { dir: Some("/données".into()), terms, ..Service::default() }
+                Service {
+                    dir: Some("/données".into()),
+                    max_scan: Some(ByteSize::gib(8)),
+                    terms,
+                    ..Service::default()
+                }
             );
         }
     }
@@ -201,6 +213,7 @@ mod tests {
             ("[miner]\ndir = 'a'", "`miner`: write a string or a number, not a table"),
             ("token-price = -1", "`token-price`: write an amount"),
             ("metrics = 9616", "`metrics`: invalid socket address"),
+            ("max-scan = 'much'", "`max-scan`: "),
             ("dir = ''", "`dir`: it is empty"),
             ("version = 2\nbrand-new = 1", "version 2, not 1"),
             ("dir = 'a'\nkey = //Secret", "line 2 is not TOML"),

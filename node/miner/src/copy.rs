@@ -1,12 +1,12 @@
 //! Copying missing files from the other members: an upload that did not reach us, or all that
 //! happened while we were away.
 
-use crate::state::{Seat, State, lock};
+use crate::blobs::{Blobs, Round};
+use crate::{chain_state::ChainState, counters::Counters, snapshot::StoreSnapshot};
 use futures::{StreamExt, stream::FuturesUnordered};
 use pir_dsn_chain::Member;
-use pir_dsn_types::{BlockNumber, Entry};
-use pir_dsn_wire::{self as wire, Channel, Reply, Request};
-use std::collections::BTreeSet;
+use pir_dsn_types::{BlockNumber, Entry, Fid};
+use pir_dsn_wire::{self as wire, Channel, Endpoint, Reply, Request};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -26,121 +26,125 @@ const MISSES: usize = 16;
 /// Nor does it start on a file later than this, since members and catalogue may have changed.
 const PASS: Duration = Duration::from_secs(5);
 
-pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
-    let (mut seats, mut losses) = (state.seat.subscribe(), state.blobs.losses());
-    let (mut listed, mut uploads) = (Search::default(), Search::default());
-    let mut surveyed = None;
-    loop {
-        let Some(seat) = seats.borrow_and_update().clone() else {
-            seats.changed().await?;
-            continue;
-        };
-        // The whole catalogue is gone through only when it has changed, or a file is lost.
-        let challenged = seat.challenge.as_ref().map(|challenge| challenge.summary.version);
-        let versions = Some((seat.store, seat.summary.version, challenged));
-        if surveyed != versions || losses.has_changed()? {
-            losses.mark_unchanged();
-            let history = lock(&seat.history);
-            let missing: BTreeSet<Entry> =
-                history.all_files().filter(|file| !state.blobs.holds(file)).copied().collect();
-            if missing.len() > listed.wanted.len() {
-                tracing::warn!("{} of the store's files are missing or spoiled", missing.len());
+#[derive(Clone)]
+pub struct Copier {
+    pub blobs: Arc<Blobs>,
+    pub endpoint: Arc<Endpoint>,
+    pub counters: Arc<Counters>,
+}
+
+impl Copier {
+    pub async fn run(self, chain: Arc<ChainState>) -> anyhow::Result<()> {
+        let mut snapshots = chain.store.subscribe();
+        let mut losses = self.blobs.losses();
+        let mut last_listed = Fid([0; 32]);
+        let mut last_upload = Fid([0; 32]);
+        let mut lacked: usize = 0;
+        loop {
+            let Some(snapshot) = snapshots.borrow_and_update().clone() else {
+                snapshots.changed().await?;
+                continue;
+            };
+            let lacking = self.blobs.lacking();
+            if lacking > lacked {
+                tracing::warn!("{lacking} of the store's files are missing or spoiled");
             }
-            (listed.wanted, surveyed) = (missing, versions);
-        }
 
-        listed.wanted.retain(|entry| !state.blobs.holds(entry));
-        let overdue = seat.uploads().filter(|upload| {
-            seat.block.number() >= upload.opened.saturating_add(HEAD_START)
-                && !state.blobs.holds(&upload.entry)
-                && !state.blobs.is_arriving(&upload.entry)
-        });
-        uploads.wanted = overdue.map(|upload| upload.entry).collect();
-        state.counters.lacking.set(listed.wanted.len() as i64);
-        tokio::join!(listed.pass(&state, &seat), uploads.pass(&state, &seat));
+            let listed = self.blobs.lacking_after(last_listed);
+            let uploads = self.overdue_after(&snapshot, last_upload).into_iter();
+            tokio::join!(
+                self.pass(&snapshot, listed, &mut last_listed),
+                self.pass(&snapshot, Box::new(uploads), &mut last_upload),
+            );
+            lacked = lacking.min(self.blobs.lacking());
 
-        tokio::select! {
-            changed = seats.changed() => changed?,
-            lost = losses.changed() => lost.map(|()| surveyed = None)?,
-            () = tokio::time::sleep(RETRY), if !listed.wanted.is_empty() => {}
+            tokio::select! {
+                changed = snapshots.changed() => changed?,
+                lost = losses.changed() => lost?,
+                () = tokio::time::sleep(RETRY), if lacked > 0 => {}
+            }
         }
     }
-}
 
-/// Files to copy, and how far the last pass got with them.
-#[derive(Default)]
-struct Search {
-    wanted: BTreeSet<Entry>,
-    last: Option<Entry>,
-}
+    /// Takes the file from the members that offer it, quickest first, until the bytes are right.
+    /// Says whether we hold it now.
+    pub async fn fetch(&self, snapshot: &StoreSnapshot, entry: Entry) -> bool {
+        let mut untried: Vec<&Member> = snapshot.other_members().collect();
+        while !self.blobs.holds(&entry)
+            && self.blobs.fits(&entry, self.blobs.room())
+            && let Some((member, mut channel)) = self.first_offer(&untried, entry).await
+        {
+            let fid = entry.fid;
+            let from = member.account;
+            match self.blobs.receive(&mut channel, entry, None).await {
+                Ok(()) => {
+                    self.counters.copies.inc();
+                    tracing::info!(%fid, %from, "copied a file");
+                }
+                Err(error) => tracing::warn!(%fid, %from, %error, "bad copy"),
+            }
+            untried.retain(|other| other.peer != member.peer);
+        }
+        self.blobs.holds(&entry)
+    }
 
-impl Search {
-    async fn pass(&mut self, state: &State, seat: &Seat) {
-        let (earlier, later): (Vec<Entry>, Vec<Entry>) =
-            self.wanted.iter().partition(|entry| Some(**entry) <= self.last);
-        let mut queue = later.into_iter().chain(earlier);
-        let (mut under_way, mut misses, start) = (FuturesUnordered::new(), 0, Instant::now());
+    /// The uploads whose owners have not brought them in time, starting after `last`.
+    fn overdue_after(&self, snapshot: &StoreSnapshot, last: Fid) -> Vec<Entry> {
+        let overdue = snapshot.uploads().filter(|upload| {
+            snapshot.block.number() >= upload.opened.saturating_add(HEAD_START)
+                && !self.blobs.holds(&upload.entry)
+                && !self.blobs.is_arriving(&upload.entry)
+        });
+        let mut files: Vec<Entry> = overdue.map(|upload| upload.entry).collect();
+        files.sort_unstable_by_key(|file| (file.fid <= last, *file));
+        files.dedup();
+        files
+    }
+
+    /// Copies some of the `wanted` files, and leaves in `last` how far it got.
+    async fn pass(&self, snapshot: &StoreSnapshot, mut wanted: Round<'_>, last: &mut Fid) {
+        let start = Instant::now();
+        let mut under_way = FuturesUnordered::new();
+        let mut misses: usize = 0;
         loop {
             while under_way.len() < FILES_AT_ONCE
                 && misses < MISSES
                 && start.elapsed() < PASS
-                && let Some(entry) = queue.next()
+                && let Some(entry) = wanted.next()
             {
-                self.last = Some(entry);
-                under_way.push(fetch(state, seat, entry));
+                *last = entry.fid;
+                under_way.push(self.fetch(snapshot, entry));
             }
             let Some(is_held) = under_way.next().await else { return };
             misses += usize::from(!is_held);
         }
     }
-}
 
-/// Takes the file from the members that offer it, quickest first, until the bytes are right. Says
-/// whether we hold it now.
-pub async fn fetch(state: &State, seat: &Seat, entry: Entry) -> bool {
-    let mut untried: Vec<&Member> = state.fellows(seat).collect();
-    while !state.blobs.holds(&entry)
-        && state.blobs.fits(&entry, state.blobs.room())
-        && let Some((member, mut channel)) = first_offer(state, &untried, entry).await
-    {
-        let (fid, from) = (entry.fid, member.account);
-        match state.blobs.receive(&mut channel, entry, None).await {
-            Ok(()) => {
-                state.counters.copies.inc();
-                tracing::info!(%fid, %from, "copied a file");
-            }
-            Err(error) => tracing::warn!(%fid, %from, %error, "bad copy"),
+    /// Asks all at once, so that a frozen member holds nothing up.
+    async fn first_offer<'a>(
+        &self,
+        members: &[&'a Member],
+        entry: Entry,
+    ) -> Option<(&'a Member, Channel)> {
+        let mut offers = FuturesUnordered::new();
+        for &member in members {
+            offers.push(async move { Some((member, self.ask(member, entry).await.ok()?)) });
         }
-        untried.retain(|other| other.peer != member.peer);
-    }
-    state.blobs.holds(&entry)
-}
-
-/// Asks all at once, so that a frozen member holds nothing up.
-async fn first_offer<'a>(
-    state: &State,
-    members: &[&'a Member],
-    entry: Entry,
-) -> Option<(&'a Member, Channel)> {
-    let mut offers = FuturesUnordered::new();
-    for &member in members {
-        offers
-            .push(async move { Ok::<_, wire::Error>((member, ask(state, member, entry).await?)) });
-    }
-    let first = async {
-        while let Some(offer) = offers.next().await {
-            if offer.is_ok() {
-                return offer.ok();
+        let first = async {
+            while let Some(offer) = offers.next().await {
+                if offer.is_some() {
+                    return offer;
+                }
             }
-        }
-        None
-    };
-    tokio::time::timeout(SEARCH, first).await.ok()?
-}
+            None
+        };
+        tokio::time::timeout(SEARCH, first).await.ok()?
+    }
 
-async fn ask(state: &State, member: &Member, entry: Entry) -> Result<Channel, wire::Error> {
-    let mut channel = state.endpoint.open(&member.peer, &member.address).await?;
-    channel.send(&Request::Copy(entry)).await?;
-    channel.expect(Reply::Ready).await?;
-    Ok(channel)
+    async fn ask(&self, member: &Member, entry: Entry) -> Result<Channel, wire::Error> {
+        let mut channel = self.endpoint.open(&member.peer, &member.address).await?;
+        channel.send(&Request::Copy(entry)).await?;
+        channel.expect(Reply::Ready).await?;
+        Ok(channel)
+    }
 }

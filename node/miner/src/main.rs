@@ -1,6 +1,7 @@
 //! `pir-dsn-miner`: keeps a store's files, proves their indexes and answers PIR queries.
 //!
-//! The chain is the truth. A running miner is a few tasks around one [`state::State`]:
+//! The chain is the truth. A running miner is a few tasks, each of which [`tasks`] gives what it
+//! needs. What they share, such as [`chain_state`], [`blobs`] and [`records`], knows none of them.
 //!
 //! | Task | Job |
 //! | --- | --- |
@@ -16,14 +17,18 @@
 mod agree;
 mod audit;
 mod blobs;
+mod catalogue;
+mod chain_state;
 mod cli;
 mod config;
 mod copy;
-mod erase;
+mod counters;
 mod follow;
 mod history;
 mod identity;
-mod mirror;
+mod inbox;
+mod lock;
+mod log;
 mod monitor;
 mod offer;
 mod operate;
@@ -31,15 +36,14 @@ mod records;
 mod run;
 mod scrub;
 mod serve;
-mod state;
+mod snapshot;
 mod status;
 mod submit;
+mod tasks;
 
 use cli::Cli;
 use config::LogFormat;
-use std::io::IsTerminal;
 use std::{process::ExitCode, time::Duration};
-use tracing_subscriber::EnvFilter;
 
 /// How long a write may hold up the exit. Stopping it after all is as safe as a crash.
 const LAST_WRITES: Duration = Duration::from_secs(2);
@@ -47,7 +51,7 @@ const LAST_WRITES: Duration = Duration::from_secs(2);
 fn main() -> ExitCode {
     let cli = Cli::read();
     let format = cli.as_ref().map_or(LogFormat::Text, Cli::log_format);
-    start_log(format);
+    log::start(format);
     let done = cli.and_then(|cli| {
         let runtime = tokio::runtime::Runtime::new()?;
         let done = runtime.block_on(cli.execute());
@@ -60,15 +64,4 @@ fn main() -> ExitCode {
         LogFormat::Json => tracing::error!("{error:#}"),
     }
     ExitCode::FAILURE
-}
-
-fn start_log(format: LogFormat) {
-    let filter = EnvFilter::try_from_env("PIR_DSN_LOG");
-    let log = tracing_subscriber::fmt()
-        .with_env_filter(filter.unwrap_or_else(|_| "error,pir_dsn=info".into()))
-        .with_writer(std::io::stderr);
-    match format {
-        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
-        LogFormat::Json => log.json().flatten_event(true).init(),
-    }
 }

@@ -1,23 +1,20 @@
 //! Starting and stopping a miner.
 
-use crate::{agree, audit, copy, follow, monitor, scrub, submit};
-use crate::{blobs::Blobs, config::Service, identity::Keys, records::Records};
-use crate::{serve::Server, state::State};
+use crate::tasks::{Parts, Tasks};
+use crate::{blobs::Blobs, chain_state::ChainState, config::Service, follow::RECONNECT_PAUSE};
+use crate::{identity::Keys, records::Records, serve::Server};
 use anyhow::{Context, bail, ensure};
 use pir_dsn_chain::{Chain, Error, Key};
 use pir_dsn_wire::Endpoint;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use std::{io::Write, path::Path, sync::Arc};
 use tokio::signal::unix::{SignalKind, signal};
-use tokio::task::JoinSet;
 
 const DEFAULT_LISTEN: &str = "/ip4/127.0.0.1/tcp/30433";
 
-type Tasks = JoinSet<anyhow::Result<()>>;
-
 pub async fn run(key: Key, rpc: &str, service: Service, as_json: bool) -> anyhow::Result<()> {
-    let (mut terminate, mut interrupt) =
-        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     let mut told_to_stop = async || {
         tokio::select! {
             _ = terminate.recv() => {}
@@ -59,40 +56,41 @@ async fn start(
         "{listen} is no address that a client can dial; add --announce"
     );
     allow_more_open_files();
-    let keys = Keys::new(key);
+    let keys = Arc::new(Keys::new(key));
     // At a first start the likely cause is a wrong address, and at a later one a reboot.
     let connect = || async { Ok(Chain::rpc(rpc).await?) };
-    let chain = if Records::exist(dir) { patiently(connect).await } else { connect().await }?;
+    let chain = if Records::exist(dir) { retry(connect).await } else { connect().await }?;
     let records = Records::open(dir, chain.id(), keys.account.account())?;
     let blobs = Blobs::open(dir).with_context(|| format!("cannot open the files in {dir:?}"))?;
     let (endpoint, listener) = Endpoint::listen(&keys.peer, listen).await?;
     let address = service.announce.unwrap_or_else(|| listener.address().clone()).to_string();
-    let block = patiently(|| async { Ok(chain.finalized().await?) }).await?;
-    let state = Arc::new(State::new(keys, records, blobs, endpoint, block));
-    patiently(|| report_empty_folder(&state, &chain, dir)).await?;
+    let block = retry(|| async { Ok(chain.finalized().await?) }).await?;
+    retry(|| report_empty_folder(&keys, &blobs, &chain, dir)).await?;
+    let parts = Parts {
+        keys: keys.clone(),
+        chain: Arc::new(ChainState::new(block)),
+        records: Arc::new(records),
+        blobs: Arc::new(blobs),
+        endpoint: Arc::new(endpoint),
+        counters: Arc::default(),
+        inbox: Arc::default(),
+    };
 
     let mut metrics = None;
     if let Some(address) = service.metrics {
         let bound = tokio::net::TcpListener::bind(address).await;
         let listener = bound.with_context(|| format!("cannot serve metrics on {address}"))?;
         metrics = Some(listener.local_addr()?);
-        tasks.spawn(monitor::run(state.clone(), listener));
+        parts.start_monitor(tasks, listener);
     }
-    let server = Server::new(state.clone());
-    tasks.spawn(server.clone().run(listener));
-    tasks.spawn(follow::run(state.clone(), rpc.into()));
-    tasks.spawn(follow::best(state.clone()));
-    tasks.spawn(copy::run(state.clone()));
-    tasks.spawn(agree::run(state.clone()));
-    tasks.spawn(audit::run(state.clone()));
-    tasks.spawn(submit::run(state.clone()));
-    tasks.spawn(scrub::run(state.clone()));
+    let server = parts.start_server(tasks, listener, service.max_scan.map(|size| size.0));
+    parts.start_upkeep(tasks, rpc)?;
     // This waits for finality, and a proof that is due must not wait with it.
-    let announced = patiently(|| state.keys.announce(&chain, &address, service.terms)).await;
+    let announced = retry(|| keys.announce(&chain, &address, service.terms)).await;
     announced.context("cannot announce the miner")?;
 
     // The one line on standard output, for whoever started the miner and waits for it.
-    let account = state.keys.account.account().to_string();
+    let account = keys.account.account().to_string();
     let line = if as_json {
         serde_json::json!({ "account": account, "address": address, "metrics": metrics })
             .to_string()
@@ -104,7 +102,7 @@ async fn start(
 }
 
 /// Repeats `step` for as long as it fails by the node's fault.
-async fn patiently<T, Step: Future<Output = anyhow::Result<T>>>(
+async fn retry<T, Step: Future<Output = anyhow::Result<T>>>(
     step: impl Fn() -> Step,
 ) -> anyhow::Result<T> {
     loop {
@@ -115,15 +113,20 @@ async fn patiently<T, Step: Future<Output = anyhow::Result<T>>>(
             }
             _ => return done,
         }
-        tokio::time::sleep(follow::RECONNECT_PAUSE).await;
+        tokio::time::sleep(RECONNECT_PAUSE).await;
     }
 }
 
 /// The likely cause is a disk that is not mounted, or a mistyped `--dir`.
-async fn report_empty_folder(state: &State, chain: &Chain, dir: &Path) -> anyhow::Result<()> {
+async fn report_empty_folder(
+    keys: &Keys,
+    blobs: &Blobs,
+    chain: &Chain,
+    dir: &Path,
+) -> anyhow::Result<()> {
     let block = chain.finalized().await?;
-    let miner = block.miner(state.keys.account.account()).await?;
-    let Some(id) = miner.and_then(|miner| miner.store).filter(|_| state.blobs.is_empty()) else {
+    let miner = block.miner(keys.account.account()).await?;
+    let Some(id) = miner.and_then(|miner| miner.store).filter(|_| blobs.is_empty()) else {
         return Ok(());
     };
     let (store, summary) = tokio::try_join!(block.store(id), block.summary(id))?;

@@ -1,6 +1,6 @@
 //! Reading a file through, to see whether it is still what its FID says.
 
-use super::{Blobs, is_loss, tree::NewTree};
+use super::{Blobs, Condition, is_loss, tree::NewTree};
 use pir_dsn_types::Entry;
 use pir_dsn_types::possession::{TreeWriter, tree_len};
 use std::io::{self, Write};
@@ -10,7 +10,7 @@ use tokio::task::block_in_place;
 const PIECE_LEN: u64 = 1 << 20;
 
 impl Blobs {
-    /// Says whether the file is sound. If so its tree is mended as need be, and if not it is marked
+    /// Says whether the file is sound. If so its tree is repaired as need be, and if not it is marked
     /// as spoiled. `pace` is awaited with the length of each piece that has been read.
     pub async fn check<Pause: Future>(
         &self,
@@ -21,8 +21,8 @@ impl Blobs {
         let read = self.read_into(&mut tree, entry, &mut pace).await;
         let fault = match read.and_then(|()| tree.finish()) {
             Ok((fid, tree)) if fid == entry.fid => {
-                self.set_spoiled(entry, false);
-                if let Err(error) = self.mend_tree(entry, tree.finalize(), &mut pace).await {
+                self.set_condition(fid, Condition::Sound);
+                if let Err(error) = self.repair_tree(entry, tree.finalize(), &mut pace).await {
                     tracing::error!(%fid, %error, "cannot write a hash tree");
                 }
                 return true;
@@ -34,14 +34,14 @@ impl Blobs {
             }
             Err(error) => error.to_string(),
         };
-        if self.set_spoiled(entry, true) {
+        if self.set_condition(entry.fid, Condition::Spoiled) {
             tracing::error!(fid = %entry.fid, "a stored file is spoiled: {fault}");
             self.losses.send_replace(());
         }
         false
     }
 
-    async fn mend_tree<Pause: Future>(
+    async fn repair_tree<Pause: Future>(
         &self,
         entry: Entry,
         right: blake3::Hash,
@@ -80,15 +80,5 @@ impl Blobs {
             pace(len).await;
         }
         Ok(())
-    }
-
-    /// Returns whether that is news.
-    fn set_spoiled(&self, entry: Entry, is_spoiled: bool) -> bool {
-        self.held.send_if_modified(|held| {
-            let blob = held.get_mut(&entry.fid);
-            blob.is_some_and(|blob| {
-                std::mem::replace(&mut blob.is_spoiled, is_spoiled) != is_spoiled
-            })
-        })
     }
 }

@@ -1,7 +1,7 @@
 //! A folder of files that are named by FID.
 
-use crate::state::lock;
-use pir_dsn_types::Fid;
+use crate::lock::lock;
+use pir_dsn_types::{Entry, Fid};
 use std::fs::{self, File};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
@@ -24,16 +24,14 @@ impl Folder {
         self.path.join(fid.to_string())
     }
 
-    /// Its files, with their sizes.
-    pub fn list(&self) -> io::Result<Vec<(Fid, u64)>> {
-        let mut files = Vec::new();
-        for file in fs::read_dir(&self.path)? {
+    /// Its files, in no order.
+    pub fn list(&self) -> io::Result<impl Iterator<Item = io::Result<Entry>>> {
+        let entry = |file: io::Result<fs::DirEntry>| -> io::Result<Option<Entry>> {
             let file = file?;
-            if let Some(fid) = file.file_name().to_str().and_then(|name| name.parse().ok()) {
-                files.push((fid, file.metadata()?.len()));
-            }
-        }
-        Ok(files)
+            let fid: Option<Fid> = file.file_name().to_str().and_then(|name| name.parse().ok());
+            fid.map(|fid| Ok(Entry { fid, size: file.metadata()?.len() })).transpose()
+        };
+        Ok(fs::read_dir(&self.path)?.map(entry).filter_map(Result::transpose))
     }
 
     pub fn remove(&self, fid: Fid) -> io::Result<()> {

@@ -10,14 +10,18 @@
 //! transfers that were not acknowledged, and perhaps trees, which are made again from the files.
 
 mod check;
+mod claims;
 mod folder;
+mod inventory;
 mod receive;
 #[cfg(test)]
 mod tests;
 mod tree;
 
-use crate::state::lock;
+pub use claims::Round;
+
 use folder::Folder;
+use inventory::{Condition, Inventory};
 use pir_dsn_types::{Entry, Fid, possession};
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
@@ -33,8 +37,7 @@ pub struct Blobs {
     blobs: Folder,
     trees: Folder,
     incoming: PathBuf,
-    /// Each file in `blobs/`.
-    held: watch::Sender<HashMap<Fid, Blob>>,
+    inventory: watch::Sender<Inventory>,
     /// Signals that a file has turned out to be missing or spoiled.
     losses: watch::Sender<()>,
     /// How many transfers of each file are under way.
@@ -45,12 +48,6 @@ pub struct Blobs {
     failed: Mutex<HashSet<Entry>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Blob {
-    size: u64,
-    is_spoiled: bool,
-}
-
 impl Blobs {
     pub fn open(dir: &Path) -> io::Result<Self> {
         let incoming = dir.join("incoming");
@@ -58,44 +55,47 @@ impl Blobs {
             fs::remove_dir_all(&incoming)?;
         }
         fs::create_dir_all(&incoming)?;
-        let (blobs, trees) = (Folder::open(dir.join("blobs"))?, Folder::open(dir.join("trees"))?);
+        let blobs = Folder::open(dir.join("blobs"))?;
+        let trees = Folder::open(dir.join("trees"))?;
         File::open(dir)?.sync_all()?;
 
-        let blob = |(fid, size)| (fid, Blob { size, is_spoiled: false });
-        let held: HashMap<Fid, Blob> = blobs.list()?.into_iter().map(blob).collect();
-        for (fid, _) in trees.list()?.into_iter().filter(|(fid, _)| !held.contains_key(fid)) {
-            trees.remove(fid)?;
+        let inventory = Inventory::new(blobs.list()?)?;
+        for tree in trees.list()? {
+            let fid = tree?.fid;
+            if !inventory.contains(fid) {
+                trees.remove(fid)?;
+            }
         }
-        let (losses, arriving, partials, failed) = Default::default();
         Ok(Self {
             blobs,
             trees,
             incoming,
-            held: watch::Sender::new(held),
-            losses,
-            arriving,
-            partials,
-            failed,
+            inventory: watch::Sender::new(inventory),
+            losses: watch::Sender::default(),
+            arriving: Mutex::default(),
+            partials: Mutex::default(),
+            failed: Mutex::default(),
         })
     }
 
     /// Whether we have the file, and know of nothing wrong with it.
     pub fn holds(&self, entry: &Entry) -> bool {
-        self.held.borrow().get(&entry.fid) == Some(&Blob { size: entry.size, is_spoiled: false })
+        self.inventory.borrow().condition(entry) == Condition::Sound
     }
 
     /// Whether we have the file, spoiled or not. A spoiled one harms only the queries for its row.
     pub fn has_copy(&self, entry: &Entry) -> bool {
-        self.held.borrow().get(&entry.fid).is_some_and(|blob| blob.size == entry.size)
+        self.inventory.borrow().condition(entry) != Condition::Missing
     }
 
+    /// Whether no file is here or needed.
     pub fn is_empty(&self) -> bool {
-        self.held.borrow().is_empty()
+        self.inventory.borrow().is_empty()
     }
 
     /// Wakes its holder whenever a file comes, goes or spoils.
     pub fn changes(&self) -> watch::Receiver<impl Sized + Send + Sync + use<>> {
-        self.held.subscribe()
+        self.inventory.subscribe()
     }
 
     /// Wakes its holder whenever a file turns out to be missing or spoiled.
@@ -117,24 +117,14 @@ impl Blobs {
         self.file(fid)?.read_exact_at(bytes, offset).inspect_err(|error| self.note_loss(fid, error))
     }
 
-    /// Erases every file but the `needed` ones.
-    pub fn keep_only(&self, needed: &HashSet<Fid>) -> io::Result<()> {
-        lock(&self.failed).retain(|entry| needed.contains(&entry.fid));
-        lock(&self.partials).retain(|entry, _| needed.contains(&entry.fid));
-        let unneeded: Vec<Fid> =
-            self.held.borrow().keys().filter(|fid| !needed.contains(fid)).copied().collect();
-        for fid in unneeded {
-            self.held.send_modify(|held| _ = held.remove(&fid));
-            self.blobs.remove(fid)?;
-            self.trees.remove(fid)?;
-            tracing::debug!(%fid, "erased a file");
-        }
-        Ok(())
+    /// Says whether that is news.
+    fn set_condition(&self, fid: Fid, condition: Condition) -> bool {
+        self.inventory.send_if_modified(|inventory| inventory.set_condition(fid, condition))
     }
 
     /// A file that has vanished or shrunk no longer counts as held, so it is copied again.
     fn note_loss(&self, fid: Fid, error: &io::Error) {
-        if is_loss(error) && self.held.send_if_modified(|held| held.remove(&fid).is_some()) {
+        if is_loss(error) && self.set_condition(fid, Condition::Missing) {
             tracing::error!(%fid, %error, "a stored file is missing or cut short");
             self.losses.send_replace(());
         }

@@ -1,7 +1,7 @@
 //! Writing a file that comes over the network, in one go or in several.
 
-use super::{Blob, Blobs, tree::NewTree};
-use crate::state::lock;
+use super::{Blobs, tree::NewTree};
+use crate::lock::lock;
 use pir_dsn_types::Entry;
 use pir_dsn_wire::{Channel, Error, Refusal};
 use std::{fs::File, io, io::Write, sync::Arc};
@@ -33,7 +33,8 @@ impl Transfer {
     }
 
     async fn read_up_to(&mut self, size: u64, channel: &mut Channel) -> Result<(), Error> {
-        let (rest, mut hashed) = (self.len..size, Ok(()));
+        let rest = self.len..size;
+        let mut hashed = Ok(());
         let hash = |piece: &[u8]| {
             self.len += piece.len() as u64;
             self.hasher.as_mut().map(|hasher| hasher.update(piece));
@@ -61,8 +62,7 @@ impl Blobs {
             Ok(()) => {
                 lock(&self.failed).remove(&entry);
                 lock(&self.partials).remove(&entry);
-                let blob = Blob { size: entry.size, is_spoiled: false };
-                self.held.send_modify(|held| _ = held.insert(entry.fid, blob));
+                self.inventory.send_modify(|inventory| inventory.add(entry));
             }
             Err(Error::Local(_)) => _ = lock(&self.failed).insert(entry),
             Err(_) => {}

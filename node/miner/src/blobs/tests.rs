@@ -52,7 +52,7 @@ async fn a_file_comes_and_goes_with_its_tree() {
         assert_eq!(tree.len() as u64, possession::tree_len(entry.size));
         assert!(blobs.holds(&entry) && is_sound(&blobs, entry).await);
 
-        blobs.keep_only(&HashSet::new()).unwrap();
+        blobs.erase_unclaimed(&HashSet::new()).unwrap();
         for folder in ["blobs", "trees", "incoming"] {
             assert_eq!(dir.path().join(folder).read_dir().unwrap().count(), 0);
         }
@@ -120,7 +120,7 @@ async fn a_broken_transfer_goes_on_from_its_partial_or_starts_again() {
     assert_eq!(blobs.partial(&entry), None);
 
     break_off(&vec![0; CUT]).await;
-    blobs.keep_only(&HashSet::new()).unwrap();
+    blobs.erase_unclaimed(&HashSet::new()).unwrap();
     assert_eq!(dir.path().join("incoming").read_dir().unwrap().count(), 0);
 
     break_off(&vec![0; CUT]).await;
@@ -128,4 +128,33 @@ async fn a_broken_transfer_goes_on_from_its_partial_or_starts_again() {
     assert!(blobs.fits(&entry, 2 * CUT as u64) && !blobs.fits(&entry, CUT as u64));
     send_after(&blobs, entry, right, &bytes[CUT..]).await.unwrap();
     assert!(blobs.holds(&entry) && is_sound(&blobs, entry).await);
+}
+
+#[test]
+fn claims_decide_which_files_are_lacking_and_which_are_erased() {
+    let dir = TempDir::new().unwrap();
+    let [listed, stray, uploading, cut, absent] =
+        [1, 2, 3, 4, 5].map(|name: u8| Entry { fid: Fid([name; 32]), size: 2 });
+    let path = |entry: Entry| dir.path().join("blobs").join(entry.fid.to_string());
+    fs::create_dir(dir.path().join("blobs")).unwrap();
+    for (entry, bytes) in [(listed, "ab"), (stray, "ab"), (uploading, "ab"), (cut, "a")] {
+        fs::write(path(entry), bytes).unwrap();
+    }
+    let on_disk = || [listed, stray, uploading, cut].map(|entry| path(entry).exists());
+
+    let blobs = Blobs::open(dir.path()).unwrap();
+    [listed, listed, cut, absent].into_iter().for_each(|entry| blobs.claim(entry));
+    assert_eq!(Vec::from_iter(blobs.lacking_after(cut.fid)), [absent, cut]);
+    blobs.erase_unclaimed(&HashSet::from([uploading.fid])).unwrap();
+    assert_eq!(on_disk(), [true, false, true, true]);
+
+    [listed, cut].into_iter().for_each(|entry| blobs.release(entry.fid));
+    blobs.erase_unclaimed(&HashSet::new()).unwrap();
+    assert_eq!(on_disk(), [true, false, false, false]);
+    assert_eq!(Vec::from_iter(blobs.all_after(listed.fid)), [absent, listed]);
+
+    blobs.release_all();
+    assert!(blobs.lacking() == 0 && blobs.holds(&listed));
+    blobs.erase_unclaimed(&HashSet::new()).unwrap();
+    assert!(blobs.is_empty() && on_disk() == [false; 4]);
 }

@@ -1,30 +1,17 @@
-//! What a miner counts. Of queries that is their number, and nothing about any one of them.
+//! The metrics, in the text format of Prometheus.
 
-use crate::state::State;
+use super::Monitor;
 use pir_dsn_chain::Amount;
-use prometheus_client::metrics::{counter::Counter, gauge::ConstGauge, gauge::Gauge};
+use prometheus_client::metrics::gauge::ConstGauge;
 use prometheus_client::{encoding::text::encode, registry::Registry};
 use std::time::Duration;
 
 /// A node that takes longer than this leaves the metrics without the miner's account.
-const NODE_PATIENCE: Duration = Duration::from_secs(2);
+const NODE_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// Since the miner started.
-#[derive(Default)]
-pub struct Counters {
-    pub queries: Counter,
-    pub refusals: Counter,
-    pub uploads: Counter,
-    pub copies: Counter,
-    pub tokens_signed: Counter,
-    pub tokens_spent: Counter,
-    pub scrubbed_bytes: Counter,
-    /// The store's files that are missing or spoiled now.
-    pub lacking: Gauge,
-}
-
-pub async fn render(state: &State) -> Result<String, std::fmt::Error> {
-    let (mut registry, counters) = (Registry::with_prefix("pir_dsn_miner"), &state.counters);
+pub async fn render(monitor: &Monitor) -> Result<String, std::fmt::Error> {
+    let Monitor { chain, blobs, counters, .. } = monitor;
+    let mut registry = Registry::with_prefix("pir_dsn_miner");
     for (name, help, counter) in [
         ("queries", "Queries answered", &counters.queries),
         ("refusals", "Requests of any kind refused", &counters.refusals),
@@ -38,33 +25,35 @@ pub async fn render(state: &State) -> Result<String, std::fmt::Error> {
     }
 
     let mut gauge = |name, help, value: f64| registry.register(name, help, ConstGauge::new(value));
-    let (block, best) = (state.finalized.borrow().clone(), state.best.borrow().number());
+    let block = chain.finalized.borrow().clone();
+    let best = chain.best.borrow().number();
     gauge("finalized_block", "The latest finalized block", block.number().into());
     gauge("best_block", "The node's best block", best.into());
-    gauge("room_bytes", "The largest file that the disk can take", state.blobs.room() as f64);
-    let seat = state.seat();
+    gauge("room_bytes", "The largest file that the disk can take", blobs.room() as f64);
+    let snapshot = chain.snapshot();
     gauge(
         "store",
         "The store in which it has a seat, or 0",
-        seat.as_ref().map_or(0, |it| it.store.0).into(),
+        snapshot.as_ref().map_or(0, |it| it.store.0).into(),
     );
-    if let Some(seat) = seat {
-        let accumulator = &seat.summary.accumulator;
+    if let Some(snapshot) = snapshot {
+        let accumulator = &snapshot.catalogue.summary.accumulator;
         gauge(
             "store_version",
             "The batches that the store has applied",
-            seat.summary.version.0 as f64,
+            snapshot.version().0 as f64,
         );
         gauge("store_files", "The files that the store lists", accumulator.files().into());
         gauge("store_bytes", "The size of those files", accumulator.bytes() as f64);
-        gauge("open_requests", "Requests that await an answer", seat.requests.len() as f64);
-        gauge("lacking_files", "Files that are missing or spoiled", counters.lacking.get() as f64);
+        gauge("open_requests", "Requests that await an answer", snapshot.requests.len() as f64);
+        gauge("lacking_files", "Files that are missing or spoiled", blobs.lacking() as f64);
     }
 
-    let account = state.keys.account.account();
+    let account = monitor.account;
     let read = async { tokio::try_join!(block.miner(account), block.balance(account)) };
-    if let Ok(Ok((Some(miner), balance))) = tokio::time::timeout(NODE_PATIENCE, read).await {
-        let (record, in_pir) = (miner.record, |amount| amount as f64 / Amount::PIR.0 as f64);
+    if let Ok(Ok((Some(miner), balance))) = tokio::time::timeout(NODE_TIMEOUT, read).await {
+        let record = miner.record;
+        let in_pir = |amount| amount as f64 / Amount::PIR.0 as f64;
         gauge("proofs_given", "Periods proved", record.proved.into());
         gauge("proofs_missed", "Periods missed", record.missed.into());
         gauge(

@@ -2,23 +2,23 @@
 //!
 //! Every write is durable before it returns, so a crash loses nothing that was acted on.
 
-mod vault;
+mod database;
 
 use anyhow::{Context, bail, ensure};
 use codec::{Decode, Encode};
+use database::Database;
 use pir_dsn_chain::Account;
 use pir_dsn_types::{BlockNumber, ChainId, StoreId};
 use redb::{ReadOnlyDatabase, ReadableDatabase, ReadableTable, TableDefinition};
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
-use vault::Vault;
 
 const FILE: &str = "records.redb";
 
 /// The version of the whole folder, blobs included.
 const FORMAT: u32 = 1;
 
-/// SCALE values: `format`, `chain`, `account` and `mark`.
+/// SCALE values: `format`, `chain`, `account` and `mark`, which is the [`Checkpoint`].
 const META: TableDefinition<&str, &[u8]> = TableDefinition::new("meta");
 
 /// The replica's write-ahead log, in order.
@@ -28,14 +28,14 @@ const LOG: TableDefinition<u64, &[u8]> = TableDefinition::new("log");
 const SPENT: TableDefinition<[u8; 32], ()> = TableDefinition::new("spent");
 
 pub struct Records {
-    vault: Vault,
+    database: Database,
     /// The locked folder.
     _folder: File,
 }
 
 /// The latest finalized state that the miner has acted on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Encode, Decode)]
-pub struct Mark {
+pub struct Checkpoint {
     /// Its block. A node that shows less is behind.
     pub height: BlockNumber,
     /// The store whose files are in the folder.
@@ -60,7 +60,7 @@ impl Records {
             locked => locked.with_context(|| format!("cannot lock {dir:?}"))?,
         }
         let path = dir.join(FILE);
-        let records = Self { vault: Vault::at(&path), _folder: folder };
+        let records = Self { database: Database::at(&path), _folder: folder };
         let format = peek_format(&path).map_or_else(|| records.get_or_set("format", FORMAT), Ok);
         let format = format.with_context(|| format!("cannot open {path:?}"))?;
         ensure!(format == FORMAT, "{dir:?} is in format {format}, not {FORMAT}; upgrade the miner");
@@ -70,20 +70,20 @@ impl Records {
         Ok(records)
     }
 
-    pub fn mark(&self) -> anyhow::Result<Mark> {
-        self.get_or_set("mark", Mark::default())
+    pub fn checkpoint(&self) -> anyhow::Result<Checkpoint> {
+        self.get_or_set("mark", Checkpoint::default())
     }
 
-    pub fn set_mark(&self, mark: Mark) -> Result<(), redb::Error> {
-        self.vault.with(|database| {
+    pub fn set_checkpoint(&self, checkpoint: Checkpoint) -> Result<(), redb::Error> {
+        self.database.with(|database| {
             let transaction = database.begin_write()?;
-            transaction.open_table(META)?.insert("mark", &mark.encode()[..])?;
+            transaction.open_table(META)?.insert("mark", &checkpoint.encode()[..])?;
             Ok(transaction.commit()?)
         })
     }
 
     pub fn log(&self) -> Result<Vec<Vec<u8>>, redb::Error> {
-        self.vault.with(|database| match database.begin_read()?.open_table(LOG) {
+        self.database.with(|database| match database.begin_read()?.open_table(LOG) {
             Err(redb::TableError::TableDoesNotExist(_)) => Ok(Vec::new()),
             log => log?.iter()?.map(|row| Ok(row?.1.value().to_vec())).collect(),
         })
@@ -91,7 +91,7 @@ impl Records {
 
     /// Appends `record` or, with `reset`, replaces the whole log by it in one step.
     pub fn write_log(&self, record: &[u8], reset: bool) -> Result<(), redb::Error> {
-        self.vault.with(|database| {
+        self.database.with(|database| {
             let transaction = database.begin_write()?;
             if reset {
                 transaction.delete_table(LOG)?;
@@ -106,7 +106,7 @@ impl Records {
 
     /// Spends all of these tokens or, if one is spent already or comes twice, none.
     pub fn spend(&self, serials: &[[u8; 32]]) -> Result<bool, redb::Error> {
-        self.vault.with(|database| {
+        self.database.with(|database| {
             let transaction = database.begin_write()?;
             let mut spent = transaction.open_table(SPENT)?;
             for serial in serials {
@@ -121,7 +121,7 @@ impl Records {
     }
 
     fn get_or_set<T: Encode + Decode>(&self, name: &str, initial: T) -> anyhow::Result<T> {
-        let found = self.vault.with(|database| {
+        let found = self.database.with(|database| {
             let transaction = database.begin_write()?;
             let mut meta = transaction.open_table(META)?;
             if let Some(found) = meta.get(name)? {
@@ -156,19 +156,19 @@ mod tests {
     }
 
     #[test]
-    fn mark_and_log_survive_a_restart() {
+    fn checkpoint_and_log_survive_a_restart() {
         let dir = tempfile::tempdir().unwrap();
         let records = open(dir.path(), 1, 1).unwrap();
-        assert_eq!((records.mark().unwrap().height, records.log().unwrap().len()), (0, 0));
-        let mark = Mark { height: 7, store: Some(StoreId(2)), files: 3 };
-        records.set_mark(mark).unwrap();
+        assert_eq!((records.checkpoint().unwrap().height, records.log().unwrap().len()), (0, 0));
+        let checkpoint = Checkpoint { height: 7, store: Some(StoreId(2)), files: 3 };
+        records.set_checkpoint(checkpoint).unwrap();
         for (record, reset) in [(b"a", false), (b"b", true), (b"c", false)] {
             records.write_log(record, reset).unwrap();
         }
         drop(records);
 
         let records = open(dir.path(), 1, 1).unwrap();
-        assert_eq!(records.mark().unwrap(), mark);
+        assert_eq!(records.checkpoint().unwrap(), checkpoint);
         assert_eq!(records.log().unwrap(), [b"b", b"c"]);
     }
 

@@ -4,113 +4,105 @@
 //! them, one at a time. Whether one is still needed is read from the same best block as the nonce,
 //! so a restart or a reorganisation can repeat a transaction, but never make it count twice.
 
-mod turns;
+mod pending;
+mod schedule;
 
-use crate::state::State;
-use pir_dsn_chain::{Block, Call, Error};
-use pir_dsn_types::possession::Sample;
-use pir_dsn_types::{Batch, Certificate, Epoch, StoreId, Version};
+pub use pending::PendingTransactions;
+
+use crate::{chain_state::ChainState, identity::Keys};
+use pending::Latest;
+use pir_dsn_chain::{Block, Error};
+use schedule::{Schedule, Transaction};
 use std::sync::Arc;
-use tokio::sync::watch;
-use turns::{Errand, Turns};
 
 /// A tip rises to this part of the bond at most, which is what a missed proof would cost.
 const BOND_PER_TIP: u128 = 100;
 
-/// The latest proof and the latest batch. Each stays until finalized state has no use for it.
-#[derive(Default)]
-pub struct Errands(watch::Sender<Calls>);
-
-#[derive(Clone, Default)]
-struct Calls {
-    proof: Option<(StoreId, [u8; 32], Arc<Call>)>,
-    batch: Option<(StoreId, Epoch, Version, Arc<Call>)>,
+pub struct Submitter {
+    pub keys: Arc<Keys>,
+    pub chain: Arc<ChainState>,
+    pub transactions: Arc<PendingTransactions>,
 }
 
-impl Errands {
-    pub fn prove(&self, store: StoreId, seed: [u8; 32], samples: &[Sample]) {
-        let call = Arc::new(Call::prove(store, seed, samples));
-        self.0.send_modify(|calls| calls.proof = Some((store, seed, call)));
+impl Submitter {
+    pub async fn run(self) -> anyhow::Result<()> {
+        let mut best = self.chain.best.subscribe();
+        let mut pending = self.transactions.subscribe();
+        let mut schedule = Schedule::default();
+        loop {
+            tokio::select! {
+                changed = best.changed() => changed?,
+                changed = pending.changed() => changed?,
+            }
+            let block = best.borrow_and_update().clone();
+            let latest = pending.borrow_and_update().clone();
+            if let Err(error) = self.send_next(&block, latest, &mut schedule).await {
+                tracing::warn!("a transaction was not sent: {error}");
+            }
+        }
     }
 
-    pub fn submit_batch(&self, batch: &Batch, certificate: &Certificate) {
-        let call = Arc::new(Call::submit_batch(batch, certificate));
-        self.0.send_modify(|calls| {
-            calls.batch = Some((batch.store, batch.epoch, batch.version, call))
+    async fn send_next(
+        &self,
+        block: &Block,
+        Latest { proof, batch }: Latest,
+        schedule: &mut Schedule,
+    ) -> Result<(), Error> {
+        let snapshot = self.chain.snapshot().filter(|it| it.block.number() <= block.number());
+        let Some(snapshot) = snapshot else { return Ok(()) };
+        let id = snapshot.store;
+        let seat = snapshot.seat;
+        let is_final = |seed| {
+            snapshot.challenge.as_ref().is_some_and(|it| it.seed == seed && it.is_proved_by(seat))
+        };
+        let proof = proof.filter(|proof| proof.store == id && !is_final(proof.seed));
+        let batch = batch.filter(|batch| {
+            batch.store == id && batch.epoch >= snapshot.epoch && batch.version > snapshot.version()
         });
-    }
-}
-
-pub async fn run(state: Arc<State>) -> anyhow::Result<()> {
-    let (mut best, mut errands) = (state.best.subscribe(), state.errands.0.subscribe());
-    let mut turns = Turns::default();
-    loop {
-        tokio::select! {
-            changed = best.changed() => changed?,
-            changed = errands.changed() => changed?,
+        if proof.is_none() && batch.is_none() {
+            return Ok(());
         }
-        let (block, calls) =
-            (best.borrow_and_update().clone(), errands.borrow_and_update().clone());
-        if let Err(error) = send_next(&state, &block, calls, &mut turns).await {
-            tracing::warn!("a transaction was not sent: {error}");
+
+        let key = &self.keys.account;
+        let (nonce, store, summary, challenge) = tokio::try_join!(
+            block.nonce(key.account()),
+            block.store(id),
+            block.summary(id),
+            block.challenge(id),
+        )?;
+        let Some(store) = store.filter(|store| store.members.contains(&key.account())) else {
+            return Ok(());
+        };
+        let proof = proof.zip(challenge).and_then(|(proof, challenge)| {
+            let is_owed = challenge.seed == proof.seed && !challenge.is_proved_by(seat);
+            let is_in_time = block.number().saturating_add(1) < challenge.ends;
+            let transaction = Transaction::Proof { seed: proof.seed, ends: challenge.ends };
+            (is_owed && is_in_time).then_some((transaction, proof.call))
+        });
+        let batch = batch.and_then(|batch| {
+            let is_next = batch.epoch == store.epoch && batch.version == summary.version.next();
+            let transaction = Transaction::Batch { epoch: batch.epoch, version: batch.version };
+            is_next.then_some((transaction, batch.call))
+        });
+
+        let next = [proof, batch].into_iter().flatten().find(|it| !schedule.has_failed(it.0));
+        let Some((transaction, call)) = next else { return Ok(()) };
+        let Some(attempt) = schedule.take(transaction, block.number(), nonce) else {
+            return Ok(());
+        };
+        let mut tip = 0;
+        if attempt.urgency > 0 {
+            let bond = block.miner(key.account()).await?.map_or(0, |miner| miner.bond);
+            tip = attempt.tip(bond / BOND_PER_TIP);
         }
+        match transaction {
+            Transaction::Proof { ends, .. } => {
+                tracing::info!(ends, nonce, %tip, "submitting a proof");
+            }
+            Transaction::Batch { version, .. } => {
+                tracing::info!(%version, nonce, "submitting a batch");
+            }
+        }
+        block.post(key, &call, nonce, tip).await
     }
-}
-
-async fn send_next(
-    state: &State,
-    block: &Block,
-    Calls { proof, batch }: Calls,
-    turns: &mut Turns,
-) -> Result<(), Error> {
-    let Some(seat) = state.seat().filter(|seat| seat.block.number() <= block.number()) else {
-        return Ok(());
-    };
-    let is_final = |seed| {
-        seat.challenge.as_ref().is_some_and(|it| it.seed == seed && it.is_proved_by(seat.number))
-    };
-    let proof = proof.filter(|&(store, seed, _)| store == seat.store && !is_final(seed));
-    let batch = batch.filter(|&(store, epoch, version, _)| {
-        store == seat.store && epoch >= seat.epoch && version > seat.summary.version
-    });
-    if proof.is_none() && batch.is_none() {
-        return Ok(());
-    }
-
-    let (key, id) = (&state.keys.account, seat.store);
-    let (nonce, store, summary, challenge) = tokio::try_join!(
-        block.nonce(key.account()),
-        block.store(id),
-        block.summary(id),
-        block.challenge(id),
-    )?;
-    let Some(store) = store.filter(|store| store.members.contains(&key.account())) else {
-        return Ok(());
-    };
-    let proof = proof.zip(challenge).and_then(|((_, seed, call), challenge)| {
-        let is_owed = challenge.seed == seed && !challenge.is_proved_by(seat.number);
-        let is_in_time = block.number().saturating_add(1) < challenge.ends;
-        (is_owed && is_in_time).then_some((Errand::Proof { seed, ends: challenge.ends }, call))
-    });
-    let batch = batch.and_then(|(_, epoch, version, call)| {
-        let is_next = (epoch, version) == (store.epoch, summary.version.next());
-        is_next.then_some((Errand::Batch { epoch, version }, call))
-    });
-
-    let Some((errand, call)) =
-        [proof, batch].into_iter().flatten().find(|it| !turns.has_failed(it.0))
-    else {
-        return Ok(());
-    };
-    let Some(turn) = turns.take(errand, block.number(), nonce) else { return Ok(()) };
-    let mut tip = 0;
-    if turn.urgency > 0 {
-        let bond = block.miner(key.account()).await?.map_or(0, |miner| miner.bond);
-        tip = turn.tip(bond / BOND_PER_TIP);
-    }
-    match errand {
-        Errand::Proof { ends, .. } => tracing::info!(ends, nonce, %tip, "submitting a proof"),
-        Errand::Batch { version, .. } => tracing::info!(%version, nonce, "submitting a batch"),
-    }
-    block.post(key, &call, nonce, tip).await
 }

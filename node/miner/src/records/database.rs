@@ -1,7 +1,6 @@
 //! The database under the records, which goes on working when others have filled the disk.
 
-use crate::{blobs::free_bytes, state::lock};
-use redb::Database;
+use crate::{blobs::free_bytes, lock::lock};
 use rustix::fs::{FallocateFlags, fallocate};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -10,25 +9,25 @@ use std::sync::Mutex;
 const CACHE_BYTES: usize = 8 << 20;
 
 /// Disk space that is set aside, and given up when a write fails.
-const BALLAST_LEN: u64 = 8 << 20;
+const RESERVE_LEN: u64 = 8 << 20;
 
-pub struct Vault {
+pub struct Database {
     path: PathBuf,
-    ballast: PathBuf,
+    reserve: PathBuf,
     /// None after a failure, since `redb` must then be opened again.
-    open: Mutex<Option<Database>>,
+    open: Mutex<Option<redb::Database>>,
 }
 
-impl Vault {
+impl Database {
     /// Touches nothing yet.
     pub fn at(path: &Path) -> Self {
-        Self { path: path.into(), ballast: path.with_file_name("ballast"), open: Mutex::default() }
+        Self { path: path.into(), reserve: path.with_file_name("ballast"), open: Mutex::default() }
     }
 
-    /// Runs `job`, and again if giving up the ballast may help it.
+    /// Runs `job`, and again if giving up the reserve may help it.
     pub fn with<T>(
         &self,
-        job: impl Fn(&Database) -> Result<T, redb::Error>,
+        job: impl Fn(&redb::Database) -> Result<T, redb::Error>,
     ) -> Result<T, redb::Error> {
         let mut open = lock(&self.open);
         let mut attempt = || {
@@ -39,11 +38,11 @@ impl Vault {
         };
         match attempt() {
             Ok(done) => {
-                self.lay_ballast();
+                self.set_space_aside();
                 Ok(done)
             }
             Err(error @ (redb::Error::Io(_) | redb::Error::PreviousIo))
-                if fs::remove_file(&self.ballast).is_ok() =>
+                if fs::remove_file(&self.reserve).is_ok() =>
             {
                 tracing::error!(%error, "cannot write the records; using the space set aside");
                 attempt()
@@ -53,23 +52,23 @@ impl Vault {
     }
 
     /// A new database gets its name once it is whole. `redb` cannot open one that a crash cut short.
-    fn open(&self) -> Result<Database, redb::Error> {
+    fn open(&self) -> Result<redb::Database, redb::Error> {
         if !self.path.try_exists()? {
             let draft = self.path.with_extension("new");
             File::create(&draft)?;
-            drop(Database::create(&draft)?);
+            drop(redb::Database::create(&draft)?);
             fs::rename(draft, &self.path)?;
             File::open(self.path.with_file_name("."))?.sync_all()?;
         }
-        Ok(Database::builder().set_cache_size(CACHE_BYTES).open(&self.path)?)
+        Ok(redb::Database::builder().set_cache_size(CACHE_BYTES).open(&self.path)?)
     }
 
-    fn lay_ballast(&self) {
-        let is_laid = self.ballast.metadata().is_ok_and(|found| found.len() == BALLAST_LEN);
-        if !is_laid && free_bytes(&self.path) > 4 * BALLAST_LEN {
+    fn set_space_aside(&self) {
+        let is_there = self.reserve.metadata().is_ok_and(|found| found.len() == RESERVE_LEN);
+        if !is_there && free_bytes(&self.path) > 4 * RESERVE_LEN {
             // Not every file system can do this.
-            let _best_effort = File::create(&self.ballast)
-                .map(|file| fallocate(file, FallocateFlags::empty(), 0, BALLAST_LEN));
+            let _best_effort = File::create(&self.reserve)
+                .map(|file| fallocate(file, FallocateFlags::empty(), 0, RESERVE_LEN));
         }
     }
 }
