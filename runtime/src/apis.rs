@@ -2,8 +2,8 @@
 
 use crate::config::consensus::{EPOCH_CONFIG, EpochSlots};
 use crate::queries::{
-    self, CatalogueEntry, MinerView, OpenRequest, OwnedFile, Paged, Price, Refusal, StoreView,
-    answers,
+    self, CatalogueEntry, MinerView, OpenRequest, OwnedFile, Paged, Price, Refusal, ShelvesError,
+    ShelvingView, StoreView, answers, shelves,
 };
 use crate::{
     AccountId, Babe, Balance, Block, Executive, Grandpa, InherentDataExt, Nonce, Runtime,
@@ -14,6 +14,7 @@ use frame_support::genesis_builder_helper::{build_state, get_preset};
 use frame_support::weights::Weight;
 use pallet_transaction_payment::{FeeDetails, RuntimeDispatchInfo};
 use pir_dsn_types::catalogue::Summary;
+use pir_dsn_types::shelves::Shelf;
 use pir_dsn_types::{BlockNumber, Fid, Index, Listing, RequestId, StoreId};
 use sp_consensus_babe as babe;
 use sp_consensus_grandpa as grandpa;
@@ -246,6 +247,14 @@ sp_api::impl_runtime_apis! {
 
         fn price(store: StoreId, size: u64, term: BlockNumber) -> Result<Price, Refusal> {
             answers::price(store, size, term)
+        }
+
+        fn shelving(store: StoreId) -> Option<ShelvingView> {
+            shelves::shelving(store)
+        }
+
+        fn shelves(store: StoreId, after: Option<u32>) -> Result<Paged<Shelf, u32>, ShelvesError> {
+            shelves::shelves(store, after)
         }
     }
 

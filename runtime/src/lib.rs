@@ -45,7 +45,7 @@ pub const VERSION: RuntimeVersion = RuntimeVersion {
     spec_name: Cow::Borrowed("pir-dsn"),
     impl_name: Cow::Borrowed("pir-dsn"),
     authoring_version: 1,
-    spec_version: 1,
+    spec_version: 2,
     impl_version: 1,
     apis: apis::VERSIONS,
     transaction_version: 1,

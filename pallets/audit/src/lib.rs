@@ -228,8 +228,11 @@ pub mod pallet {
         /// Judges the period of `store` that is over, if there was one, and starts the next. Only a
         /// report can do this: a member that chose the block would choose its own challenge.
         #[pallet::call_index(1)]
+        // The benchmarks did not remove a replaced member's vote, or a dissolved store's policy.
         #[pallet::weight((
-            T::WeightInfo::next_period().max(T::WeightInfo::dissolve()),
+            T::WeightInfo::next_period()
+                .max(T::WeightInfo::dissolve())
+                .saturating_add(T::DbWeight::get().reads_writes(1, 2)),
             DispatchClass::Operational,
         ))]
         #[pallet::authorize(|source, store| {

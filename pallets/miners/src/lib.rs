@@ -10,6 +10,12 @@
 //! A member of an open store cannot just go. It gives notice, and keeps its seat until a standby
 //! takes it or the store has no file left. A miner without a seat may unbond.
 //!
+//! A store is either whole, or cut into shelves by a policy. It gets that policy when it is formed,
+//! or later by the votes of 2f+1 members and after a notice. A policy never changes.
+//!
+//! A miner's token key is its own: no other miner can claim it afterwards, and a proof of the key
+//! beats every claim without one.
+//!
 //! Other pallets decide when a bond is slashed, a seat handed over or a store dissolved, and do it
 //! through [`Registry`]; root may hand a seat over too. A change of members starts a new epoch,
 //! which voids the store's earlier certificates and is told to [`OnNewEpoch`].
@@ -19,32 +25,40 @@
 extern crate alloc;
 
 mod bonds;
+mod migration;
 mod records;
+mod registration;
 mod registry;
 mod seats;
+mod shelving;
+mod token_keys;
 pub mod weights;
 
+pub use migration::MigrationCursor;
 pub use pallet::*;
-pub use records::{Address, Members, Miner, Store};
+pub use records::{Address, Members, Miner, ShelfVote, Store};
 pub use registry::{OnNewEpoch, Registry, is_signed_by};
 pub use weights::WeightInfo;
 
 #[frame_support::pallet]
 pub mod pallet {
-    use crate::{Address, Members, Miner, OnNewEpoch, Registry, Store, WeightInfo, is_signed_by};
-    use alloc::collections::BTreeSet;
+    use crate::registration::looks_like_multiaddress;
+    use crate::{
+        Address, Members, MigrationCursor, Miner, OnNewEpoch, ShelfVote, Store, WeightInfo,
+    };
     use frame_support::pallet_prelude::*;
     use frame_support::traits::fungible::MutateHold;
     use frame_support::traits::tokens::Precision;
     use frame_system::pallet_prelude::*;
+    use pir_dsn_types::shelves::{ShelfPolicy, Shelving};
     use pir_dsn_types::tokens::TokenKey;
     use pir_dsn_types::{
-        Balance, BlockNumber, ChainId, Epoch, Offer, PeerKey, Phase, Quorum, Record, Signature,
-        StoreId, possession_message,
+        Balance, BlockNumber, ChainId, Epoch, MAX_MEMBERS, Offer, PeerKey, Phase, Signature,
+        StoreId,
     };
     use sp_runtime::SaturatedConversion;
 
-    const STORAGE_VERSION: StorageVersion = StorageVersion::new(1);
+    const STORAGE_VERSION: StorageVersion = StorageVersion::new(2);
 
     #[pallet::pallet]
     #[pallet::storage_version(STORAGE_VERSION)]
@@ -63,7 +77,8 @@ pub mod pallet {
         #[pallet::constant]
         type BondPerGib: Get<Balance>;
 
-        /// How many blocks pass between `unbond` and `withdraw`.
+        /// How many blocks pass between `unbond` and `withdraw`. The notice before a whole store
+        /// is shelved is eight times as long.
         type UnbondingDelay: Get<BlockNumber>;
 
         /// The highest limit that a store may set on the size of a file, in bytes.
@@ -99,6 +114,33 @@ pub mod pallet {
     /// The store that was formed last; 0 before the first. No id is used twice.
     #[pallet::storage]
     pub type LastStore<T> = StorageValue<_, StoreId, ValueQuery>;
+
+    /// The shelf policy of each store that has one, and the block from which it holds.
+    #[pallet::storage]
+    pub type Shelvings<T> = StorageMap<_, Twox64Concat, StoreId, Shelving>;
+
+    /// The votes for shelves in a store that has no policy: at most one for each present member.
+    #[pallet::storage]
+    pub type ShelfVotes<T: Config> = StorageMap<
+        _,
+        Twox64Concat,
+        StoreId,
+        BoundedVec<ShelfVote<T::AccountId>, ConstU32<MAX_MEMBERS>>,
+        ValueQuery,
+    >;
+
+    /// For each token key, the miners whose records have it.
+    #[pallet::storage]
+    pub type TokenKeyClaims<T: Config> =
+        StorageDoubleMap<_, Blake2_128Concat, TokenKey, Blake2_128Concat, T::AccountId, ()>;
+
+    /// The one of those miners that has proved the key.
+    #[pallet::storage]
+    pub type ProvedTokenKeys<T: Config> = StorageMap<_, Blake2_128Concat, TokenKey, T::AccountId>;
+
+    /// Present while `TokenKeyClaims` still lacks miners of storage version 1.
+    #[pallet::storage]
+    pub type TokenKeyMigration<T: Config> = StorageValue<_, MigrationCursor<T::AccountId>>;
 
     #[pallet::event]
     #[pallet::generate_deposit(pub(crate) fn deposit_event)]
@@ -138,6 +180,14 @@ pub mod pallet {
         Slashed { miner: T::AccountId, amount: Balance },
         /// An open store is no more, and its members are free.
         StoreDissolved { store: StoreId },
+        /// A store has this policy for good, and is cut into shelves from block `from` on.
+        ShelvesAdopted { store: StoreId, policy: ShelfPolicy, from: BlockNumber },
+        /// A member voted for this policy, in place of any earlier vote.
+        ShelfVoteCast { store: StoreId, miner: T::AccountId, policy: ShelfPolicy },
+        /// A member took back its vote.
+        ShelfVoteWithdrawn { store: StoreId, miner: T::AccountId },
+        /// A miner proved its token key. No other miner can sell tokens under it.
+        TokenKeyProved { miner: T::AccountId, token_key: TokenKey },
     }
 
     #[pallet::error]
@@ -194,10 +244,34 @@ pub mod pallet {
         NotUnbonding,
         /// The bond cannot be withdrawn yet.
         StillBonded,
+        /// The shelf size and the crowd must both be at least 1.
+        BadShelfPolicy,
+        /// The store has a shelf policy already, and a policy never changes.
+        AlreadyShelved,
+        /// The miner has no seat in a store.
+        NoSeat,
+        /// The miner has not voted for shelves.
+        NoShelfVote,
+        /// Another miner has this token key. A proof of the key beats a claim that has none.
+        TokenKeyTaken,
+        /// The token key's signature is not for this account and chain.
+        BadTokenKeyProof,
+        /// The miner has proved its token key already.
+        TokenKeyAlreadyProved,
+        /// The chain is still indexing token keys after an upgrade; try again in a few blocks.
+        MigrationUnderWay,
     }
 
     #[pallet::hooks]
     impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
+        fn on_runtime_upgrade() -> Weight {
+            Self::start_migration()
+        }
+
+        fn on_initialize(_: BlockNumberFor<T>) -> Weight {
+            Self::continue_migration()
+        }
+
         fn integrity_test() {
             assert!(T::MaxFileSize::get() > 0, "no store could be formed");
             assert!(T::BaseBond::get() > 0, "a miner's records must be paid for");
@@ -208,8 +282,9 @@ pub mod pallet {
     impl<T: Config> Pallet<T> {
         /// Makes the caller a miner that can be reached at `address`, a multiaddress in text.
         /// `possession` is the peer key's signature of `possession_message(genesis hash, caller)`.
-        /// The bond for the offer's capacity is put on hold.
+        /// The bond for the offer's capacity is put on hold. No other miner may have `token_key`.
         #[pallet::call_index(0)]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::register(), 2, 1))]
         pub fn register(
             origin: OriginFor<T>,
             peer: PeerKey,
@@ -219,29 +294,9 @@ pub mod pallet {
             offer: Offer,
         ) -> DispatchResult {
             let miner = ensure_signed(origin)?;
-            ensure!(!Miners::<T>::contains_key(&miner), Error::<T>::AlreadyRegistered);
-            ensure!(!Peers::<T>::contains_key(peer), Error::<T>::PeerKeyTaken);
-            ensure!(looks_like_multiaddress(&address), Error::<T>::BadAddress);
-            let message = possession_message(&Self::chain(), &miner);
-            ensure!(is_signed_by(&peer, &message, &possession), Error::<T>::BadPossession);
-            ensure!(offer.capacity > 0, Error::<T>::CapacityTooLow);
-
-            let mut record = Miner {
-                peer,
-                address,
-                store: None,
-                token_key,
-                offer,
-                bond: 0,
-                phase: Phase::Bonded,
-                record: Record::default(),
-                took_over: None,
-            };
-            Self::top_up(&miner, &mut record)?;
-            Miners::<T>::insert(&miner, record);
-            Peers::<T>::insert(peer, &miner);
-            Self::deposit_event(Event::MinerRegistered { miner, peer });
-            Ok(())
+            Self::check_registration(&miner, peer, possession, &address, offer)?;
+            Self::ensure_unclaimed(token_key)?;
+            Self::do_register(miner, peer, address, token_key, offer)
         }
 
         /// Changes where the calling miner can be reached.
@@ -256,7 +311,7 @@ pub mod pallet {
             Ok(())
         }
 
-        /// Forms a store of `members`, in the order of their seats, for files of up to
+        /// Forms a whole store of `members`, in the order of their seats, for files of up to
         /// `max_file_size` bytes. The caller must be among them, and joins at once.
         #[pallet::call_index(2)]
         pub fn form_store(
@@ -264,29 +319,7 @@ pub mod pallet {
             members: Members<T::AccountId>,
             max_file_size: u64,
         ) -> DispatchResult {
-            let founder = ensure_signed(origin)?;
-            ensure!(Quorum::of(members.len()).is_some(), Error::<T>::BadMemberCount);
-            let distinct = members.iter().collect::<BTreeSet<_>>().len();
-            ensure!(distinct == members.len(), Error::<T>::RepeatedMember);
-            ensure!(members.iter().all(Miners::<T>::contains_key), Error::<T>::NotRegistered);
-            ensure!((1..=T::MaxFileSize::get()).contains(&max_file_size), Error::<T>::BadSizeLimit);
-            let store = LastStore::<T>::get().next();
-            ensure!(store != LastStore::<T>::get(), Error::<T>::TooManyStores);
-
-            LastStore::<T>::put(store);
-            Self::deposit_event(Event::StoreFormed { store });
-            let record = Store {
-                awaited: members.clone(),
-                members,
-                max_file_size,
-                epoch: Epoch::default(),
-                epoch_started: Self::now(),
-                price: 0,
-                capacity: 0,
-                leaving: Members::new(),
-                standbys: Members::new(),
-            };
-            Self::join(founder, store, record)
+            Self::do_form_store(ensure_signed(origin)?, members, max_file_size).map(drop)
         }
 
         /// Takes the seat that `store` has for the caller. The last to join opens the store.
@@ -299,6 +332,7 @@ pub mod pallet {
 
         /// Dissolves a store that is not open yet. The caller must have joined it.
         #[pallet::call_index(4)]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::abandon_store(), 0, 2))]
         pub fn abandon_store(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
             let caller = ensure_signed(origin)?;
             let record = Stores::<T>::get(store).ok_or(Error::<T>::UnknownStore)?;
@@ -307,6 +341,7 @@ pub mod pallet {
 
             record.joined().for_each(Self::release);
             Stores::<T>::remove(store);
+            Self::remove_shelving(store);
             Self::deposit_event(Event::StoreAbandoned { store });
             Ok(())
         }
@@ -314,7 +349,10 @@ pub mod pallet {
         /// Gives the seat of `old` in an open store to `new`, a free miner, and starts a new epoch.
         /// Root only.
         #[pallet::call_index(5)]
-        #[pallet::weight(T::WeightInfo::replace_member().saturating_add(T::OnNewEpoch::weight()))]
+        #[pallet::weight(
+            Pallet::<T>::plus_storage(T::WeightInfo::replace_member(), 1, 1)
+                .saturating_add(T::OnNewEpoch::weight())
+        )]
         pub fn replace_member(
             origin: OriginFor<T>,
             store: StoreId,
@@ -425,6 +463,7 @@ pub mod pallet {
 
         /// Releases the bond of a caller that has unbonded, and forgets the miner.
         #[pallet::call_index(11)]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::withdraw(), 1, 2))]
         pub fn withdraw(origin: OriginFor<T>) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Miners::<T>::take(&miner).ok_or(Error::<T>::NotRegistered)?;
@@ -436,8 +475,63 @@ pub mod pallet {
             let reason = HoldReason::Bond.into();
             let amount = T::Currency::release_all(&reason, &miner, Precision::Exact)?;
             Peers::<T>::remove(record.peer);
+            Self::release_token_key(&miner, record.token_key);
             Self::deposit_event(Event::BondWithdrawn { miner, amount });
             Ok(())
+        }
+
+        /// Like `form_store`, for a store that `policy` cuts into shelves from the start.
+        #[pallet::call_index(12)]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::form_store(), 0, 2))]
+        pub fn form_shelved_store(
+            origin: OriginFor<T>,
+            members: Members<T::AccountId>,
+            max_file_size: u64,
+            policy: ShelfPolicy,
+        ) -> DispatchResult {
+            Self::do_form_shelved_store(ensure_signed(origin)?, members, max_file_size, policy)
+        }
+
+        /// Votes for cutting the caller's open, whole store into shelves, in place of any earlier
+        /// vote. The policy that 2f+1 members vote for is adopted, and holds after a notice.
+        #[pallet::call_index(13)]
+        #[pallet::weight(T::WeightInfo::form_store())]
+        pub fn vote_for_shelves(origin: OriginFor<T>, policy: ShelfPolicy) -> DispatchResult {
+            Self::do_vote_for_shelves(ensure_signed(origin)?, policy)
+        }
+
+        /// Takes back the caller's vote, unless a policy has been adopted.
+        #[pallet::call_index(14)]
+        #[pallet::weight(T::WeightInfo::form_store())]
+        pub fn withdraw_shelf_vote(origin: OriginFor<T>) -> DispatchResult {
+            Self::do_withdraw_shelf_vote(ensure_signed(origin)?)
+        }
+
+        /// Like `register` and then `prove_token_key`, except that other miners' unproved claims
+        /// to the token key do not stop it.
+        #[pallet::call_index(15)]
+        #[pallet::weight(T::WeightInfo::register().saturating_mul(2))]
+        pub fn register_proved(
+            origin: OriginFor<T>,
+            peer: PeerKey,
+            possession: Signature,
+            address: Address,
+            token_key: TokenKey,
+            key_proof: Signature,
+            offer: Offer,
+        ) -> DispatchResult {
+            let miner = ensure_signed(origin)?;
+            Self::check_registration(&miner, peer, possession, &address, offer)?;
+            Self::do_register(miner.clone(), peer, address, token_key, offer)?;
+            Self::do_prove_token_key(miner, key_proof)
+        }
+
+        /// Proves the caller's token key. `key_proof` is that key's sr25519 signature of
+        /// `key_proof_message(genesis hash, caller)`.
+        #[pallet::call_index(16)]
+        #[pallet::weight(T::WeightInfo::register())]
+        pub fn prove_token_key(origin: OriginFor<T>, key_proof: Signature) -> DispatchResult {
+            Self::do_prove_token_key(ensure_signed(origin)?, key_proof)
         }
     }
 
@@ -445,10 +539,10 @@ pub mod pallet {
         pub(crate) fn now() -> BlockNumber {
             frame_system::Pallet::<T>::block_number().saturated_into()
         }
-    }
 
-    /// Clients parse the address. The chain only keeps out what they could not safely print.
-    fn looks_like_multiaddress(address: &[u8]) -> bool {
-        address.starts_with(b"/") && address.iter().all(u8::is_ascii_graphic)
+        /// A measured weight, with the reads and writes that its benchmark did not have.
+        fn plus_storage(measured: Weight, reads: u64, writes: u64) -> Weight {
+            measured.saturating_add(T::DbWeight::get().reads_writes(reads, writes))
+        }
     }
 }

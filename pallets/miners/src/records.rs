@@ -1,6 +1,7 @@
 //! What the pallet keeps in storage.
 
 use frame_support::pallet_prelude::*;
+use pir_dsn_types::shelves::ShelfPolicy;
 use pir_dsn_types::tokens::TokenKey;
 use pir_dsn_types::{
     Balance, BlockNumber, Epoch, MAX_ADDRESS_LEN, MAX_MEMBERS, Offer, PeerKey, Phase, Quorum,
@@ -34,6 +35,15 @@ pub struct Miner {
     pub record: Record,
     /// The block in which it got its seat, if that was in a store already open.
     pub took_over: Option<BlockNumber>,
+}
+
+/// A member's vote for cutting its store into shelves.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode, MaxEncodedLen, TypeInfo)]
+pub struct ShelfVote<Account> {
+    /// The member.
+    pub miner: Account,
+    /// What it votes for.
+    pub policy: ShelfPolicy,
 }
 
 /// One database's miners, and their terms.

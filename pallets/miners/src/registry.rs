@@ -1,8 +1,9 @@
 //! How other pallets meet this one.
 
-use crate::{Config, Error, Event, Miner, Miners, Pallet, Store, Stores};
+use crate::{Config, Error, Event, Miner, Miners, Pallet, ProvedTokenKeys, Store, Stores};
 use frame_support::pallet_prelude::*;
 use frame_system::pallet_prelude::BlockNumberFor;
+use pir_dsn_types::tokens::TokenKey;
 use pir_dsn_types::{Balance, ChainId, Epoch, PeerKey, Record, Signature, StoreId};
 use sp_core::ed25519;
 use sp_runtime::Perbill;
@@ -20,6 +21,11 @@ pub trait Registry<Account> {
 
     /// The miner that this account has registered.
     fn miner(miner: &Account) -> Option<Miner>;
+
+    /// The miner that has proved this token key.
+    fn token_key_prover(_key: TokenKey) -> Option<Account> {
+        None
+    }
 
     /// The bond of a miner in good standing: one that has a seat and means to keep it, is fully
     /// bonded, has proved, and has missed no proof since.
@@ -68,6 +74,10 @@ impl<T: Config> Registry<T::AccountId> for Pallet<T> {
         Miners::<T>::get(miner)
     }
 
+    fn token_key_prover(key: TokenKey) -> Option<T::AccountId> {
+        ProvedTokenKeys::<T>::get(key)
+    }
+
     fn standing(account: &T::AccountId) -> Option<Balance> {
         let miner = Miners::<T>::get(account)?;
         let store = Self::open_store(miner.store?).ok()?;
@@ -106,6 +116,7 @@ impl<T: Config> Registry<T::AccountId> for Pallet<T> {
     fn dissolve(store: StoreId) {
         if let Some(record) = Stores::<T>::take(store) {
             record.joined().chain(&record.standbys).for_each(Self::release);
+            Self::remove_shelving(store);
             Self::deposit_event(Event::StoreDissolved { store });
         }
     }

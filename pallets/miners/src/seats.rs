@@ -1,9 +1,12 @@
 //! Miners taking and losing the seats of a store.
 
-use crate::{Config, Error, Event, Miner, Miners, Pallet, Registry, Store, Stores};
+use crate::{
+    Config, Error, Event, LastStore, Members, Miner, Miners, Pallet, Registry, Store, Stores,
+};
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 use frame_support::pallet_prelude::*;
-use pir_dsn_types::{Offer, Phase, Record, StoreId};
+use pir_dsn_types::{Epoch, Offer, Phase, Quorum, Record, StoreId};
 
 impl<T: Config> Pallet<T> {
     /// The record of a miner that has no seat, waits for none, and could take one.
@@ -26,6 +29,36 @@ impl<T: Config> Pallet<T> {
     pub(crate) fn open_store(id: StoreId) -> Result<Store<T::AccountId>, Error<T>> {
         let store = Stores::<T>::get(id).ok_or(Error::UnknownStore)?;
         ensure!(store.is_open(), Error::StoreNotOpen);
+        Ok(store)
+    }
+
+    pub(crate) fn do_form_store(
+        founder: T::AccountId,
+        members: Members<T::AccountId>,
+        max_file_size: u64,
+    ) -> Result<StoreId, DispatchError> {
+        ensure!(Quorum::of(members.len()).is_some(), Error::<T>::BadMemberCount);
+        let distinct = members.iter().collect::<BTreeSet<_>>().len();
+        ensure!(distinct == members.len(), Error::<T>::RepeatedMember);
+        ensure!(members.iter().all(Miners::<T>::contains_key), Error::<T>::NotRegistered);
+        ensure!((1..=T::MaxFileSize::get()).contains(&max_file_size), Error::<T>::BadSizeLimit);
+        let store = LastStore::<T>::get().next();
+        ensure!(store != LastStore::<T>::get(), Error::<T>::TooManyStores);
+
+        LastStore::<T>::put(store);
+        Self::deposit_event(Event::StoreFormed { store });
+        let record = Store {
+            awaited: members.clone(),
+            members,
+            max_file_size,
+            epoch: Epoch::default(),
+            epoch_started: Self::now(),
+            price: 0,
+            capacity: 0,
+            leaving: Members::new(),
+            standbys: Members::new(),
+        };
+        Self::join(founder, store, record)?;
         Ok(store)
     }
 
@@ -64,6 +97,7 @@ impl<T: Config> Pallet<T> {
             Miner { store: Some(id), phase: Phase::Bonded, took_over, ..record },
         );
         Self::release(&old);
+        Self::remove_shelf_vote(id, &old);
         Self::put_with_terms(id, store);
         Self::deposit_event(Event::MemberReplaced { store: id, old, new });
         Self::start_epoch(id)

@@ -99,6 +99,8 @@ pub mod pallet {
         CannotAfford,
         /// The account has no such purchase.
         UnknownPurchase,
+        /// Another miner has proved the token key that this one has registered.
+        NotKeyHolder,
     }
 
     #[pallet::hooks]
@@ -113,6 +115,8 @@ pub mod pallet {
         /// Pays `miner` to sign the `count` blinded elements that have this `digest`, if that costs
         /// no more than `max_price` in all. Puts a deposit on hold.
         #[pallet::call_index(0)]
+        // The benchmark did not read who has proved the token key.
+        #[pallet::weight(T::WeightInfo::buy_tokens().saturating_add(T::DbWeight::get().reads(1)))]
         pub fn buy_tokens(
             origin: OriginFor<T>,
             miner: T::AccountId,
@@ -122,7 +126,10 @@ pub mod pallet {
         ) -> DispatchResult {
             let buyer = ensure_signed(origin)?;
             let seller = T::Registry::miner(&miner).filter(|seller| seller.store.is_some());
-            let each = seller.ok_or(Error::<T>::NotServing)?.offer.token_price;
+            let seller = seller.ok_or(Error::<T>::NotServing)?;
+            let prover = T::Registry::token_key_prover(seller.token_key);
+            ensure!(prover.is_none_or(|prover| prover == miner), Error::<T>::NotKeyHolder);
+            let each = seller.offer.token_price;
             ensure!(each > 0, Error::<T>::NothingToPay);
             ensure!((1..=MAX_TOKENS).contains(&count), Error::<T>::BadCount);
             let price = each.checked_mul(count.into()).filter(|price| *price <= max_price);

@@ -1,10 +1,17 @@
 //! The miner's side.
 
 use crate::{Element, Error, Suite, Token};
-use pir_dsn_types::tokens::{MAX_TOKENS, TokenKey};
-use rand::rngs::OsRng;
+use codec::Encode;
+use pir_dsn_types::tokens::{MAX_TOKENS, TokenKey, key_proof_message};
+use pir_dsn_types::{ChainId, Signature};
+use rand::{Rng, rngs::OsRng};
+use schnorrkel::SecretKey;
+use schnorrkel::context::{attach_rng, signing_context};
 use subtle::ConstantTimeEq;
 use voprf::{BlindedElement, Group, VoprfServer};
+
+/// The context in which the chain checks every sr25519 signature.
+const SIGNING_CONTEXT: &[u8] = b"substrate";
 
 /// A miner's secret key for tokens.
 pub struct Issuer(VoprfServer<Suite>);
@@ -19,6 +26,18 @@ impl Issuer {
     /// What the miner registers on chain.
     pub fn key(&self) -> TokenKey {
         TokenKey(Suite::serialize_elem(self.0.get_public_key()).into())
+    }
+
+    /// Shows `chain` that this key belongs with `account`: an sr25519 signature, for which the
+    /// token key is the public key.
+    pub fn prove_key(&self, chain: &ChainId, account: &impl Encode) -> Signature {
+        // The server's encoding starts with its scalar. A signing key is a scalar and a nonce seed.
+        let scalar = &self.0.serialize()[..32];
+        let nonce_seed: [u8; 32] = OsRng.r#gen();
+        let secret = SecretKey::from_bytes(&[scalar, &nonce_seed].concat());
+        let secret = secret.expect("the server's scalar is canonical");
+        let message = signing_context(SIGNING_CONTEXT).bytes(&key_proof_message(chain, account));
+        secret.sign(attach_rng(message, OsRng), &secret.to_public()).to_bytes()
     }
 
     /// The proof, then one evaluation for each of `blinded`. The caller checks that they are paid.

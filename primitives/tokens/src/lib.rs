@@ -64,7 +64,7 @@ pub enum Error {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use pir_dsn_types::tokens::{MAX_TOKENS, TokenKey};
+    use pir_dsn_types::tokens::{MAX_TOKENS, TokenKey, key_proof_message};
 
     fn signed(issuer: &Issuer, order: &Order) -> Vec<u8> {
         issuer.sign(order.blinded()).unwrap()
@@ -108,6 +108,20 @@ mod tests {
         let mut one_marked = signed(&issuer, &order);
         one_marked[signed_len(1)..].copy_from_slice(&marked[signed_len(1)..]);
         assert_eq!(order.redeem(issuer.key(), &one_marked).err(), Some(Error::WrongKey));
+    }
+
+    #[test]
+    fn a_key_proof_holds_only_for_its_key_chain_and_account() {
+        let issuer = Issuer::new([1; 32]);
+        let proof = schnorrkel::Signature::from_bytes(&issuer.prove_key(&[7; 32], &5u64)).unwrap();
+        let holds = |key: TokenKey, chain: [u8; 32], account: u64| {
+            let key = schnorrkel::PublicKey::from_bytes(&key.0).unwrap();
+            key.verify_simple(b"substrate", &key_proof_message(&chain, &account), &proof).is_ok()
+        };
+        assert!(holds(issuer.key(), [7; 32], 5));
+        assert!(!holds(Issuer::new([2; 32]).key(), [7; 32], 5));
+        assert!(!holds(issuer.key(), [8; 32], 5));
+        assert!(!holds(issuer.key(), [7; 32], 6));
     }
 
     #[test]

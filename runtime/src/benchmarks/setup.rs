@@ -91,7 +91,7 @@ fn sign(peer: PeerKey, message: &[u8]) -> Signature {
 pub fn registration(account: &AccountId) -> pallet_miners::Call<Runtime> {
     let peer = PeerKey(sp_io::crypto::ed25519_generate(PEER_KEYS, None).0);
     let possession = sign(peer, &possession_message(&Miners::chain(), account));
-    let (address, token_key) = (longest_address(), TokenKey([1; 32]));
+    let (address, token_key) = (longest_address(), TokenKey(peer.0));
     pallet_miners::Call::register { peer, possession, address, token_key, offer: OFFER }
 }
 

@@ -4,12 +4,17 @@
 //! one state only if all are asked for at the same block.
 
 pub(crate) mod answers;
+pub(crate) mod shelves;
 mod views;
 
-pub use views::{CatalogueEntry, MinerView, OpenRequest, OwnedFile, Paged, Price, StoreView};
+pub use views::{
+    CatalogueEntry, MinerView, OpenRequest, OwnedFile, Paged, Price, ShelvesError, ShelvingView,
+    StoreView,
+};
 
 use crate::{AccountId, Runtime};
 use pir_dsn_types::catalogue::Summary;
+use pir_dsn_types::shelves::Shelf;
 use pir_dsn_types::{BlockNumber, Fid, Index, Listing, RequestId, StoreId};
 
 /// The most stores, miners, owned files or requests in one answer.
@@ -18,12 +23,21 @@ pub const ITEMS_AT_ONCE: usize = 128;
 /// How many indexes of a catalogue one answer spans.
 pub const INDEXES_AT_ONCE: u32 = 1024;
 
+/// The most shelves in one answer.
+pub const SHELVES_AT_ONCE: usize = 1024;
+
+/// The most indexes of a catalogue whose shelves are given. The rule has to read all of them.
+pub const LONGEST_CATALOGUE_FOR_SHELVES: u32 = (1 << 18) - 1;
+
+/// The first version of [`DsnApi`] that knows of shelves.
+pub const SHELVES_API_VERSION: u32 = 2;
+
 /// Why an upload would be refused.
 pub type Refusal = pallet_market::Error<Runtime>;
 
 sp_api::decl_runtime_apis! {
-    /// Stores, miners, catalogues, owners' files and prices.
-    #[api_version(1)]
+    /// Stores, miners, catalogues, shelves, owners' files and prices.
+    #[api_version(2)]
     pub trait DsnApi {
         /// The stores, open or still forming.
         fn stores(after: Option<StoreId>) -> Paged<StoreView, StoreId>;
@@ -57,5 +71,12 @@ sp_api::decl_runtime_apis! {
 
         /// What a store takes for `size` bytes and `term` blocks. This tells the node the size.
         fn price(store: StoreId, size: u64, term: BlockNumber) -> Result<Price, Refusal>;
+
+        /// A store's shelf policy, or its members' votes for one.
+        fn shelving(store: StoreId) -> Option<ShelvingView>;
+
+        /// A store's shelves, by rising size and then index; `after` counts those to skip. A store
+        /// without a policy has none. During the notice, they are the shelves to come.
+        fn shelves(store: StoreId, after: Option<u32>) -> Result<Paged<Shelf, u32>, ShelvesError>;
     }
 }

@@ -4,7 +4,8 @@ use crate::{AccountId, Balance};
 use alloc::vec::Vec;
 use codec::{Decode, Encode};
 use pallet_market::Label;
-use pallet_miners::{Miner, Store};
+use pallet_miners::{Miner, ShelfVote, Store};
+use pir_dsn_types::shelves::Shelving;
 use pir_dsn_types::{BlockNumber, Fid, Holding, Index, Request, RequestId, StoreId, Version};
 use scale_info::TypeInfo;
 
@@ -32,6 +33,24 @@ pub struct StoreView {
     pub bytes: u64,
     /// The bytes of its capacity that are taken, by open uploads and recent deletions too.
     pub used: u64,
+}
+
+/// Whether a store is cut into shelves. The default is a whole store without votes.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode, TypeInfo)]
+pub struct ShelvingView {
+    /// Its policy, if it has one, and the block from which that holds.
+    pub shelving: Option<Shelving>,
+    /// Whether that block has come.
+    pub in_force: bool,
+    /// Its members' votes, while it has no policy.
+    pub votes: Vec<ShelfVote<AccountId>>,
+}
+
+/// Why a store's shelves are not given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode, TypeInfo)]
+pub enum ShelvesError {
+    /// The catalogue has more than 262,143 indexes. Read it in parts, and apply the rule to it.
+    CatalogueTooLong,
 }
 
 /// A miner.

@@ -3,22 +3,50 @@
 use crate::metadata::{decoded, our_pallets};
 use crate::world::{self, Actor, Store, World};
 use frame_support::storage::storage_prefix;
+use frame_support::traits::{GetStorageVersion, OnInitialize};
+use pallet_miners::{Miner, ShelfVote};
+use pir_dsn_runtime::queries::ShelvingView;
 use pir_dsn_runtime::queries::runtime_decl_for_dsn_api::DsnApi;
-use pir_dsn_runtime::{Executive, Runtime, SessionKeys, UNIT};
+use pir_dsn_runtime::{Executive, Miners, Runtime, SessionKeys, UNIT};
+use pir_dsn_types::shelves::ShelfPolicy;
 use pir_dsn_types::{DAY, Phase, Status, StoreId};
 use sp_core::Bytes;
 use std::collections::BTreeMap;
 
-const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/state-1.json");
+/// The storage version of `Miners`. The other pallets are still at their first.
+const LATEST: u16 = 2;
+
+/// It is there only while a migration runs.
+const TRANSIENT: &str = "TokenKeyMigration";
 
 const STANDBY: Actor = Actor(5);
+const SHELVED_MINER: Actor = Actor(6);
 const OWNER: Actor = Actor(100);
 const PURCHASE: [u8; 32] = [9; 32];
+const POLICY: ShelfPolicy = ShelfPolicy { shelf_size: 1000, crowd: 2 };
 
 /// The sizes of the files that are stored, deleted, on their way in, and on their way out.
 const SIZES: [u64; 4] = [20_000, 700, 30, 2];
 
+type MinersError = pallet_miners::Error<Runtime>;
 type State = BTreeMap<Bytes, Bytes>;
+
+fn path(version: u16) -> String {
+    format!("{}/tests/fixtures/state-{version}.json", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Replaces all state with the fixture's.
+fn load(version: u16) {
+    let state: State = serde_json::from_slice(&std::fs::read(path(version)).unwrap()).unwrap();
+    keys().for_each(|key| sp_io::storage::clear(&key));
+    state.iter().for_each(|(key, value)| sp_io::storage::set(key, value));
+}
+
+/// Does what the first block of a new runtime does.
+fn upgrade() {
+    Executive::execute_on_runtime_upgrade();
+    Miners::on_initialize(world::now());
+}
 
 fn keys() -> impl Iterator<Item = Vec<u8>> {
     std::iter::successors(sp_io::storage::next_key(&[]), |key| sp_io::storage::next_key(key))
@@ -43,6 +71,10 @@ fn play(world: &World) {
     members[0].call(pallet_validators::Call::volunteer {}).unwrap();
     let (digest, count, max_price) = (PURCHASE, 3, UNIT);
     owner.call(pallet_retrieval::Call::buy_tokens { miner, digest, count, max_price }).unwrap();
+
+    members[0].prove_token_key().unwrap();
+    members[0].call(pallet_miners::Call::vote_for_shelves { policy: POLICY }).unwrap();
+    Store::open_shelved(Actor::miner(SHELVED_MINER.0), POLICY);
     world.bare_block();
 }
 
@@ -55,22 +87,91 @@ fn write() {
             |key: Vec<u8>| (key.clone().into(), sp_io::storage::get(&key).unwrap().to_vec().into());
         let state: State = keys().map(entry).collect();
         for pallet in our_pallets(&decoded()) {
-            for item in pallet.storage().unwrap().entries() {
+            let items = pallet.storage().unwrap().entries();
+            for item in items.iter().filter(|item| item.name() != TRANSIENT) {
                 let prefix = storage_prefix(pallet.name().as_bytes(), item.name().as_bytes());
                 assert!(state.keys().any(|key| key.starts_with(&prefix)), "no {}", item.name());
             }
         }
-        serde_json::to_writer_pretty(std::fs::File::create_new(PATH).unwrap(), &state).unwrap();
+        serde_json::to_writer_pretty(std::fs::File::create_new(path(LATEST)).unwrap(), &state)
+            .unwrap();
     });
 }
 
 #[test]
 fn the_state_of_storage_version_1_opens_and_its_store_carries_on() {
-    let state: State = serde_json::from_slice(&std::fs::read(PATH).unwrap()).unwrap();
+    opens_and_carries_on(1);
+}
+
+#[test]
+fn the_state_of_storage_version_2_opens_and_its_store_carries_on() {
+    opens_and_carries_on(2);
+}
+
+#[test]
+fn version_2_keeps_its_policy_vote_and_proof() {
+    world::run(|_| {
+        load(2);
+        upgrade();
+        let voter = Actor(1);
+        let votes = Runtime::shelving(StoreId(1)).unwrap().votes;
+        assert_eq!(votes, [ShelfVote { miner: voter.account(), policy: POLICY }]);
+        assert_eq!(Runtime::shelving(StoreId(2)).unwrap().shelving.unwrap().policy, POLICY);
+        assert_eq!(voter.prove_token_key(), Err(MinersError::TokenKeyAlreadyProved.into()));
+    });
+}
+
+#[test]
+fn the_store_of_version_1_stays_whole_and_its_token_keys_are_taken() {
+    world::run(|_| {
+        load(1);
+        upgrade();
+        assert_eq!(Runtime::shelving(StoreId(1)), Some(ShelvingView::default()));
+        assert_eq!(Miners::on_chain_storage_version(), LATEST);
+        let newcomer = Actor::funded(50);
+        for miner in (1..=5).map(Actor) {
+            let refusal = newcomer.register(miner.registered().token_key);
+            assert_eq!(refusal, Err(MinersError::TokenKeyTaken.into()));
+        }
+        assert_eq!(newcomer.register(newcomer.token_key()), Ok(()));
+    });
+}
+
+#[test]
+fn a_key_that_two_miners_had_in_version_1_goes_to_the_one_that_proves_it() {
+    world::run(|_| {
+        let holder = Actor(2);
+        let squatter = Actor(3);
+        load(1);
+        for miner in [holder, squatter] {
+            let record = Miner { token_key: holder.token_key(), ..miner.registered() };
+            pallet_miners::Miners::<Runtime>::insert(miner.account(), record);
+        }
+        upgrade();
+        let buy = |seller: Actor, purchase: u8| {
+            let miner = seller.account();
+            let digest = [purchase; 32];
+            OWNER.call(pallet_retrieval::Call::buy_tokens {
+                miner,
+                digest,
+                count: 1,
+                max_price: UNIT,
+            })
+        };
+        // A holder whose program cannot prove its key yet must not lose its sales to the squatter.
+        assert_eq!(buy(holder, 1), Ok(()));
+
+        assert_eq!(squatter.prove_token_key(), Err(MinersError::BadTokenKeyProof.into()));
+        assert_eq!(holder.prove_token_key(), Ok(()));
+        assert_eq!(buy(squatter, 2), Err(pallet_retrieval::Error::<Runtime>::NotKeyHolder.into()));
+        assert_eq!(buy(holder, 2), Ok(()));
+    });
+}
+
+fn opens_and_carries_on(version: u16) {
     world::run(|world| {
-        keys().for_each(|key| sp_io::storage::clear(&key));
-        state.iter().for_each(|(key, value)| sp_io::storage::set(key, value));
-        Executive::execute_on_runtime_upgrade();
+        load(version);
+        upgrade();
 
         let store = Store(StoreId(1));
         let members = [1, 2, 3, 4].map(Actor);

@@ -11,6 +11,7 @@ mod metadata;
 mod queries;
 mod repair;
 mod retrieval;
+mod shelves;
 mod store;
 mod transactions;
 mod validators;

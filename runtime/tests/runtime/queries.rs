@@ -8,14 +8,14 @@ use pir_dsn_runtime::{Miners, Runtime, UNIT};
 use pir_dsn_types::{Action, DAY, Entry, Fid, Index, Offer, Status, StoreId, Version};
 use std::collections::BTreeSet;
 
-const NOWHERE: StoreId = StoreId(999);
+pub const NOWHERE: StoreId = StoreId(999);
 
-fn file(number: u32) -> Entry {
+pub fn file(number: u32) -> Entry {
     Entry { fid: Fid(sp_io::hashing::sha2_256(&number.to_le_bytes())), size: number.into() }
 }
 
 /// All the items of a list, and how many came in each part.
-fn walk<Item, Cursor>(
+pub fn walk<Item, Cursor>(
     ask: impl Fn(Option<Cursor>) -> Paged<Item, Cursor>,
 ) -> (Vec<Item>, Vec<usize>) {
     let (mut all, mut parts, mut after) = (Vec::new(), Vec::new(), None);
@@ -30,7 +30,7 @@ fn walk<Item, Cursor>(
     }
 }
 
-fn answer_all(store: Store) {
+pub fn answer_all(store: Store) {
     while let Some(batch) = store.batch(|_| true) {
         store.members()[0].call(batch).unwrap();
     }

@@ -5,12 +5,14 @@ use crate::parts::Client;
 use jsonrpsee::core::RpcResult;
 use jsonrpsee::proc_macros::rpc;
 use jsonrpsee::types::ErrorObject;
-use pir_dsn_runtime::queries::DsnApi;
+use pir_dsn_runtime::queries::{
+    DsnApi, LONGEST_CATALOGUE_FOR_SHELVES, Paged, SHELVES_API_VERSION, ShelvesError, ShelvingView,
+};
 use pir_dsn_runtime::{AccountId, OpaqueBlock as Block};
 use pir_dsn_types::{BlockNumber, Fid, Index, RequestId, StoreId};
 use sc_client_api::HeaderBackend;
 use serde_json::Value;
-use sp_api::{ApiError, ProvideRuntimeApi};
+use sp_api::{ApiError, ApiExt, ProvideRuntimeApi};
 use sp_core::H256;
 use std::sync::Arc;
 
@@ -19,6 +21,11 @@ const UNANSWERABLE: i32 = 1;
 
 /// The error code for the price of an upload that the chain would refuse.
 const REFUSED: i32 = 2;
+
+/// The error code for the shelves of a catalogue that is too long for one query.
+const TOO_LONG: i32 = 3;
+
+type Api = <Client as ProvideRuntimeApi<Block>>::Api;
 
 /// Each answers for the block `at`, or else for the latest finalized one.
 #[rpc(server, namespace = "dsn")]
@@ -58,6 +65,12 @@ pub trait Queries {
     #[method(name = "price", blocking)]
     fn price(&self, store: u32, size: u64, term: BlockNumber, at: Option<H256>)
     -> RpcResult<Value>;
+
+    #[method(name = "shelving", blocking)]
+    fn shelving(&self, store: u32, at: Option<H256>) -> RpcResult<Value>;
+
+    #[method(name = "shelves", blocking)]
+    fn shelves(&self, store: u32, after: Option<u32>, at: Option<H256>) -> RpcResult<Value>;
 }
 
 pub struct Dsn(pub Arc<Client>);
@@ -66,7 +79,7 @@ impl Dsn {
     fn ask<Answer>(
         &self,
         at: Option<H256>,
-        query: impl FnOnce(&<Client as ProvideRuntimeApi<Block>>::Api, H256) -> Result<Answer, ApiError>,
+        query: impl FnOnce(&Api, H256) -> Result<Answer, ApiError>,
     ) -> RpcResult<Answer> {
         let at = at.unwrap_or_else(|| self.0.info().finalized_hash);
         query(&self.0.runtime_api(), at).map_err(|error| {
@@ -133,4 +146,37 @@ impl QueriesServer for Dsn {
             ErrorObject::owned(REFUSED, message, Some(refusal.as_str()))
         })
     }
+
+    fn shelving(&self, store: u32, at: Option<H256>) -> RpcResult<Value> {
+        let view = self.ask(at, |api, at| {
+            if knows_shelves(api, at)? {
+                api.shelving(at, StoreId(store))
+            } else {
+                Ok(api.store(at, StoreId(store))?.map(|_| ShelvingView::default()))
+            }
+        });
+        view.map(Json::json)
+    }
+
+    fn shelves(&self, store: u32, after: Option<u32>, at: Option<H256>) -> RpcResult<Value> {
+        let shelves = self.ask(at, |api, at| {
+            if knows_shelves(api, at)? {
+                api.shelves(at, StoreId(store), after)
+            } else {
+                Ok(Ok(Paged { items: Vec::new(), next: None }))
+            }
+        })?;
+        shelves.map(Json::json).map_err(|ShelvesError::CatalogueTooLong| {
+            let message = format!(
+                "the catalogue has more than {LONGEST_CATALOGUE_FOR_SHELVES} indexes; read it with \
+                 dsn_catalogue and apply the store's policy to it"
+            );
+            ErrorObject::owned(TOO_LONG, message, Some("CatalogueTooLong"))
+        })
+    }
+}
+
+/// Under a runtime that does not, every store is whole.
+fn knows_shelves(api: &Api, at: H256) -> Result<bool, ApiError> {
+    api.has_api_with::<dyn DsnApi<Block>, _>(at, |version| version >= SHELVES_API_VERSION)
 }

@@ -4,9 +4,10 @@
 
 use pir_dsn_runtime::AccountId;
 use pir_dsn_runtime::queries::{
-    CatalogueEntry, MinerView, OpenRequest, OwnedFile, Paged, Price, StoreView,
+    CatalogueEntry, MinerView, OpenRequest, OwnedFile, Paged, Price, ShelvingView, StoreView,
 };
 use pir_dsn_types::catalogue::Summary;
+use pir_dsn_types::shelves::{Shelf, ShelfPolicy};
 use pir_dsn_types::{Action, Fid, Index, Listing, Phase, RequestId, Status, StoreId};
 use serde_json::{Value, json};
 use sp_core::bytes::to_hex;
@@ -29,6 +30,12 @@ impl<Item: Json, Cursor: Json> Json for Paged<Item, Cursor> {
     fn json(self) -> Value {
         let items: Value = self.items.into_iter().map(Item::json).collect();
         json!({ "items": items, "next": self.next.json() })
+    }
+}
+
+impl Json for u32 {
+    fn json(self) -> Value {
+        self.into()
     }
 }
 
@@ -78,6 +85,39 @@ impl Json for StoreView {
             "capacity": store.capacity,
             "used": used,
             "version": version.0,
+            "files": files,
+            "bytes": bytes,
+        })
+    }
+}
+
+impl Json for ShelfPolicy {
+    fn json(self) -> Value {
+        json!({ "shelfSize": self.shelf_size, "crowd": self.crowd })
+    }
+}
+
+impl Json for ShelvingView {
+    fn json(self) -> Value {
+        let Self { shelving, in_force, votes } = self;
+        let votes = votes.iter().map(|it| json!({ "miner": it.miner, "policy": it.policy.json() }));
+        json!({
+            "policy": shelving.map(|it| it.policy).json(),
+            "from": shelving.map(|it| it.from),
+            "inForce": in_force,
+            "votes": Value::from_iter(votes),
+        })
+    }
+}
+
+impl Json for Shelf {
+    fn json(self) -> Value {
+        let Self { bounds, files, bytes } = self;
+        json!({
+            "minSize": bounds.min_size,
+            "maxSize": bounds.max_size,
+            "firstIndex": bounds.first.0,
+            "lastIndex": bounds.last.0,
             "files": files,
             "bytes": bytes,
         })

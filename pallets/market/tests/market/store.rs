@@ -59,7 +59,7 @@ pub fn new_miner() -> u64 {
     let address = b"/dns/miner.test/tcp/1".to_vec().try_into().unwrap();
     let peer = PeerKey(key(miner).public().0);
     Balances::set_balance(&miner, FUNDS);
-    assert_ok!(Miners::register(by(miner), peer, possession, address, TokenKey([0; 32]), OFFER));
+    assert_ok!(Miners::register(by(miner), peer, possession, address, TokenKey(peer.0), OFFER));
     miner
 }
 

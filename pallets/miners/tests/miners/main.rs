@@ -7,4 +7,6 @@ mod offers;
 mod registering;
 mod registry;
 mod replacing;
+mod shelving;
 mod standing_by;
+mod token_keys;

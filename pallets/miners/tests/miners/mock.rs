@@ -3,11 +3,11 @@ use frame_support::traits::{ConstU32, ConstU64, ConstU128};
 use frame_support::weights::Weight;
 use frame_support::{assert_ok, derive_impl, parameter_types};
 use pallet_miners::{Address, Miner, OnNewEpoch, Store};
-use pir_dsn_types::tokens::TokenKey;
+use pir_dsn_types::tokens::{TokenKey, key_proof_message};
 use pir_dsn_types::{
     Balance, ChainId, Epoch, GIB, Offer, PeerKey, Signature, StoreId, possession_message,
 };
-use sp_core::{H256, Pair, ed25519};
+use sp_core::{H256, Pair, ed25519, sr25519};
 use sp_runtime::{BuildStorage, DispatchResult};
 
 pub type Error = pallet_miners::Error<Test>;
@@ -17,7 +17,6 @@ pub const CHAIN: ChainId = [7; 32];
 pub const MAX_FILE_SIZE: u64 = 1000;
 pub const STORE: StoreId = StoreId(1);
 
-pub const TOKEN_KEY: TokenKey = TokenKey([9; 32]);
 pub const OFFER: Offer = Offer { capacity: 2 * GIB, storage_price: 5, token_price: 0 };
 
 /// What [`OFFER`] takes: 100, and 10 for each GiB.
@@ -112,13 +111,25 @@ pub fn possession(key: u64, chain: ChainId, account: u64) -> Signature {
     pair(key).sign(&possession_message(&chain, &account)).0
 }
 
+fn token_pair(key: u64) -> sr25519::Pair {
+    sr25519::Pair::from_seed(&[key as u8; 32])
+}
+
+pub fn token_key(key: u64) -> TokenKey {
+    TokenKey(token_pair(key).public().0)
+}
+
+pub fn key_proof(key: u64, chain: ChainId, account: u64) -> Signature {
+    token_pair(key).sign(&key_proof_message(&chain, &account)).0
+}
+
 pub fn address(text: &str) -> Address {
     text.as_bytes().to_vec().try_into().unwrap()
 }
 
 pub fn register(account: u64, key: u64, at: &str) -> DispatchResult {
     let possession = possession(key, CHAIN, account);
-    Miners::register(by(account), peer(key), possession, address(at), TOKEN_KEY, OFFER)
+    Miners::register(by(account), peer(key), possession, address(at), token_key(key), OFFER)
 }
 
 pub fn miner(account: u64) -> Miner {

@@ -9,7 +9,7 @@ const HERE: &str = "/ip4/192.0.2.1/tcp/4001";
 const BAD_ADDRESSES: [&str; 5] = ["", "192.0.2.1:4001", "/dns/a b", "/dns/\x1b[2J", "/dns/é"];
 
 fn register_with(origin: RuntimeOrigin, possession: Signature, offer: Offer) -> DispatchResult {
-    Miners::register(origin, peer(50), possession, address(HERE), TOKEN_KEY, offer)
+    Miners::register(origin, peer(50), possession, address(HERE), token_key(50), offer)
 }
 
 mod register {
@@ -23,7 +23,7 @@ mod register {
                 peer: peer(50),
                 address: address(HERE),
                 store: None,
-                token_key: TOKEN_KEY,
+                token_key: token_key(50),
                 offer: OFFER,
                 bond: BOND,
                 phase: Phase::Bonded,

@@ -3,9 +3,9 @@ use frame_support::traits::fungible::Mutate;
 use pir_dsn_runtime::{
     AccountId, Balance, Balances, Executive, Runtime, RuntimeCall, RuntimeOrigin, System, UNIT,
 };
-use pir_dsn_types::tokens::TokenKey;
+use pir_dsn_types::tokens::{TokenKey, key_proof_message};
 use pir_dsn_types::{GIB, Offer, PeerKey, Signature, possession_message};
-use sp_core::{Pair, ed25519};
+use sp_core::{Pair, ed25519, sr25519};
 use sp_runtime::traits::Dispatchable;
 use sp_runtime::{ApplyExtrinsicResult, DispatchResult};
 
@@ -27,15 +27,29 @@ impl Actor {
 
     pub fn miner(number: u8) -> Self {
         let it = Self::funded(number);
-        let register = pallet_miners::Call::register {
-            peer: PeerKey(it.pair().public().0),
-            possession: it.sign(&possession_message(&System::block_hash(0).0, &it.account())),
-            address: b"/dns/miner.test/tcp/1".to_vec().try_into().unwrap(),
-            token_key: TokenKey([number; 32]),
-            offer: OFFER,
-        };
-        it.call(register).unwrap();
+        it.register(it.token_key()).unwrap();
         it
+    }
+
+    /// Registers without a proof of the token key.
+    pub fn register(self, token_key: TokenKey) -> DispatchResult {
+        self.call(pallet_miners::Call::register {
+            peer: PeerKey(self.pair().public().0),
+            possession: self.sign(&possession_message(&System::block_hash(0).0, &self.account())),
+            address: b"/dns/miner.test/tcp/1".to_vec().try_into().unwrap(),
+            token_key,
+            offer: OFFER,
+        })
+    }
+
+    pub fn token_key(self) -> TokenKey {
+        TokenKey(self.token_pair().public().0)
+    }
+
+    pub fn prove_token_key(self) -> DispatchResult {
+        let message = key_proof_message(&System::block_hash(0).0, &self.account());
+        let key_proof = self.token_pair().sign(&message).0;
+        self.call(pallet_miners::Call::prove_token_key { key_proof })
     }
 
     pub fn of(account: &AccountId) -> Self {
@@ -72,6 +86,10 @@ impl Actor {
 
     pub fn registered(self) -> pallet_miners::Miner {
         pallet_miners::Miners::<Runtime>::get(self.account()).unwrap()
+    }
+
+    fn token_pair(self) -> sr25519::Pair {
+        sr25519::Pair::from_seed(&[self.0; 32])
     }
 
     fn pair(self) -> ed25519::Pair {

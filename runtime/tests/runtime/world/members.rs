@@ -7,6 +7,7 @@ use pir_dsn_aca::{Prover, Sha256};
 use pir_dsn_runtime::{AccountId, Balance, Runtime, RuntimeCall, System};
 use pir_dsn_types::catalogue::{PAGE_LEN, rewind};
 use pir_dsn_types::possession::{Challenge, Sample};
+use pir_dsn_types::shelves::ShelfPolicy;
 use pir_dsn_types::{
     Action, Answer, Ballot, Batch, Certificate, Effect, Entry, Index, Listing, MAX_ANSWERS,
     Outcome, Request, StoreId, Version,
@@ -30,6 +31,16 @@ impl Store {
             member.call(pallet_miners::Call::join_store { store }).unwrap();
         }
         Self(store)
+    }
+
+    /// Opens a store of one miner.
+    pub fn open_shelved(miner: Actor, policy: ShelfPolicy) -> Self {
+        let members = vec![miner.account()].try_into().unwrap();
+        let max_file_size = 1 << 30;
+        miner
+            .call(pallet_miners::Call::form_shelved_store { members, max_file_size, policy })
+            .unwrap();
+        Self(pallet_miners::LastStore::<Runtime>::get())
     }
 
     pub fn record(self) -> Option<pallet_miners::Store<AccountId>> {
