@@ -1,11 +1,11 @@
 //! The runtime's calls.
 
 use crate::Account;
-use crate::metadata::call_index;
+use crate::metadata::{FIRST_SPEC_VERSION, call_index};
 use codec::{Compact, Encode};
 use pir_dsn_types::{
     Balance, Batch, BlockNumber, Certificate, Entry, Fid, Offer, PeerKey, Signature, StoreId,
-    possession::Sample, tokens::TokenKey,
+    possession::Sample, shelves::ShelfPolicy, tokens::TokenKey,
 };
 use subxt::ext::scale_encode::{self, EncodeAsFields, FieldIter, TypeResolver};
 use subxt::transactions::Payload;
@@ -16,6 +16,8 @@ pub struct Call {
     pallet: &'static str,
     name: &'static str,
     arguments: Arguments,
+    /// The first `spec_version` whose runtime has it.
+    pub(crate) since: u32,
 }
 
 impl Call {
@@ -71,6 +73,25 @@ impl Call {
         Self::new("Miners", "register", (peer, possession, address, token_key, offer).encode())
     }
 
+    /// The same, with the token key's signature on the key proof message. No one else's claim to
+    /// that key can stop it.
+    pub fn register_proved(
+        peer: PeerKey,
+        possession: Signature,
+        address: &str,
+        token_key: TokenKey,
+        key_proof: Signature,
+        offer: Offer,
+    ) -> Self {
+        let arguments = (peer, possession, address, token_key, key_proof, offer).encode();
+        Self::new("Miners", "register_proved", arguments).since(2)
+    }
+
+    /// Proves the token key that the signer has registered.
+    pub fn prove_token_key(key_proof: Signature) -> Self {
+        Self::new("Miners", "prove_token_key", key_proof.encode()).since(2)
+    }
+
     /// Changes a miner's capacity and prices, and tops up its bond.
     pub fn set_offer(offer: Offer) -> Self {
         Self::new("Miners", "set_offer", offer.encode())
@@ -81,9 +102,29 @@ impl Call {
         Self::new("Miners", "set_address", address.encode())
     }
 
-    /// Proposes a store to `members`, of whom the signer is one.
+    /// Proposes a whole store to `members`, of whom the signer is one.
     pub fn form_store(members: &[Account], max_file_size: u64) -> Self {
         Self::new("Miners", "form_store", (members, max_file_size).encode())
+    }
+
+    /// Proposes a store that `policy` cuts into shelves.
+    pub fn form_shelved_store(
+        members: &[Account],
+        max_file_size: u64,
+        policy: ShelfPolicy,
+    ) -> Self {
+        let arguments = (members, max_file_size, policy).encode();
+        Self::new("Miners", "form_shelved_store", arguments).since(2)
+    }
+
+    /// Votes for cutting the signer's whole store into shelves, in place of any earlier vote.
+    pub fn vote_for_shelves(policy: ShelfPolicy) -> Self {
+        Self::new("Miners", "vote_for_shelves", policy.encode()).since(2)
+    }
+
+    /// Takes back that vote, unless a policy has been adopted.
+    pub fn withdraw_shelf_vote() -> Self {
+        Self::new("Miners", "withdraw_shelf_vote", Vec::new()).since(2)
     }
 
     /// Takes the signer's seat in a proposed store.
@@ -133,16 +174,31 @@ impl Call {
 
     /// Makes all of `calls`, or none.
     pub fn all(calls: &[Self]) -> Self {
+        Self::batch("batch_all", calls)
+    }
+
+    /// Makes each of `calls` that can be made. It succeeds even if they all fail, so the state
+    /// afterwards must tell which took effect.
+    pub fn each(calls: &[Self]) -> Self {
+        Self::batch("force_batch", calls)
+    }
+
+    fn batch(name: &'static str, calls: &[Self]) -> Self {
         let mut arguments = Compact(calls.len() as u64).encode();
         for call in calls {
             arguments.extend(call_index(call.pallet, call.name));
             arguments.extend(&call.arguments.0);
         }
-        Self::new("Utility", "batch_all", arguments)
+        let since = calls.iter().map(|call| call.since).max();
+        Self::new("Utility", name, arguments).since(since.unwrap_or(FIRST_SPEC_VERSION))
     }
 
     fn new(pallet: &'static str, name: &'static str, arguments: Vec<u8>) -> Self {
-        Self { pallet, name, arguments: Arguments(arguments) }
+        Self { pallet, name, arguments: Arguments(arguments), since: FIRST_SPEC_VERSION }
+    }
+
+    fn since(self, spec_version: u32) -> Self {
+        Self { since: spec_version, ..self }
     }
 }
 

@@ -4,7 +4,7 @@ use crate::{Account, KeyError};
 use codec::Encode;
 use rand::RngCore;
 use std::{fmt, io, path::Path};
-use subxt_signer::{ExposeSecret, SecretUri, bip39::Mnemonic, sr25519::Keypair};
+use subxt_signer::{DEV_PHRASE, ExposeSecret, SecretUri, bip39::Mnemonic, sr25519::Keypair};
 
 /// Far longer than any phrase. It stops a mistaken path from being read whole.
 const MAX_KEY_FILE_LEN: u64 = 4096;
@@ -14,6 +14,7 @@ const MAX_KEY_FILE_LEN: u64 = 4096;
 pub struct Key {
     pair: Keypair,
     root: [u8; 32],
+    is_public: bool,
 }
 
 impl Key {
@@ -54,12 +55,21 @@ impl Key {
 
         let password = uri.password.as_ref().map(ExposeSecret::expose_secret);
         let material = (uri.phrase.expose_secret(), password, pair.public_key().0).encode();
-        Ok(Self { pair, root: blake3::derive_key("pir-dsn 1 root secret", &material) })
+        let root = blake3::derive_key("pir-dsn 1 root secret", &material);
+        let is_public =
+            uri.phrase.expose_secret() == DEV_PHRASE && password.is_none_or(str::is_empty);
+        Ok(Self { pair, root, is_public })
     }
 
     /// The account that it signs for.
     pub fn account(&self) -> Account {
         self.pair.public_key().to_account_id()
+    }
+
+    /// Whether it is the public development phrase, with or without a derivation path, and has no
+    /// password. Anyone can then work out its [secrets](Self::secret) from its account alone.
+    pub fn is_public(&self) -> bool {
+        self.is_public
     }
 
     /// A secret for one `purpose`, which tells nothing of the key or of any other purpose's.
@@ -88,4 +98,23 @@ pub fn read_secret(from: impl io::Read) -> io::Result<String> {
 /// The text of a file that a user saved: UTF-8, or whatever its byte-order mark says.
 pub fn decode_text(bytes: &[u8]) -> String {
     encoding_rs::UTF_8.decode(bytes).0.into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_is_public_unless_its_phrase_seed_or_password_is_secret() {
+        let is_public = |text: &str| Key::parse(text).unwrap().is_public();
+        for text in ["//Alice", "//secret/path", "//Bob///", DEV_PHRASE] {
+            assert!(is_public(text), "{text}");
+        }
+        assert!(is_public(&format!("{}//secret", DEV_PHRASE.to_uppercase())));
+
+        let seed = format!("0x{}", "07".repeat(32));
+        for text in [&Key::new_phrase(), &seed, "//Bob///password"] {
+            assert!(!is_public(text), "{text}");
+        }
+    }
 }

@@ -19,8 +19,10 @@ mod key;
 mod light;
 mod metadata;
 mod reads;
+mod shelving;
 mod state;
 mod submit;
+mod token_keys;
 
 pub use block::Block;
 pub use call::Call;

@@ -5,6 +5,7 @@
 
 use codec::Decode;
 use pir_dsn_types::BlockNumber;
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 use subxt::ArcMetadata;
 use subxt::ext::frame_decode::storage::{IntoEncodableValues, encode_storage_key};
@@ -13,6 +14,9 @@ pub(crate) static METADATA: LazyLock<ArcMetadata> = LazyLock::new(|| {
     let metadata = subxt::Metadata::decode_from(include_bytes!("../metadata.scale"));
     metadata.expect("the checked-in metadata decodes").arc()
 });
+
+/// The `spec_version` of the first runtime.
+pub(crate) const FIRST_SPEC_VERSION: u32 = 1;
 
 /// A storage item, by pallet and name.
 pub(crate) type Item = (&'static str, &'static str);
@@ -31,11 +35,12 @@ pub(crate) fn call_index(pallet: &str, call: &str) -> [u8; 2] {
         .expect("the metadata has this call")
 }
 
-/// The version of the runtime that the metadata describes.
-pub(crate) fn spec_version() -> u32 {
+/// The runtimes that need not be asked for their metadata. Each has only added to the one before,
+/// so the latest one's describes them all.
+pub(crate) fn spec_versions() -> RangeInclusive<u32> {
     let (_spec_name, _impl_name, _authoring, spec): (String, String, u32, u32) =
         constant("System", "Version");
-    spec
+    FIRST_SPEC_VERSION..=spec
 }
 
 /// For how many blocks a request stays open before anyone may close it.
@@ -57,6 +62,8 @@ pub struct Terms {
     pub max_term: BlockNumber,
     /// The most requests that can be open at one store.
     pub max_open_requests: u32,
+    /// The highest limit that a store may set on the size of a file.
+    pub max_file_size: u64,
 }
 
 /// The terms of the runtime that this program was built for. The chain checks its own again.
@@ -66,6 +73,7 @@ pub static TERMS: LazyLock<Terms> = LazyLock::new(|| Terms {
     existential_deposit: constant("Balances", "ExistentialDeposit"),
     max_term: constant("Market", "MaxTerm"),
     max_open_requests: constant("Market", "MaxOpenRequests"),
+    max_file_size: constant("Miners", "MaxFileSize"),
 });
 
 fn constant<T: Decode>(pallet: &str, name: &str) -> T {

@@ -3,13 +3,14 @@
 //! A read tells the node its key. The ones that name an account or a file are for uploads and
 //! deletions, which are public anyway; a retrieval uses none of them.
 
-use crate::{Account, Balance, Block, Error, Member, Miner, Store};
-use codec::Decode;
+use crate::metadata::FIRST_SPEC_VERSION;
+use crate::{Account, Balance, Block, Call, Error, Member, Miner, Store};
+use codec::{Compact, Decode};
 use pir_dsn_types::{Fid, Holding, Listing, Request, RequestId, StoreId, catalogue::Summary};
 use subxt::utils::Static;
 
 pub(crate) const TWOX_64: usize = 8;
-const BLAKE2_128: usize = 16;
+pub(crate) const BLAKE2_128: usize = 16;
 
 #[derive(Default, Decode)]
 pub(crate) struct AccountInfo {
@@ -103,6 +104,15 @@ impl Block {
     /// The funds of `account`.
     pub async fn balance(&self, account: Account) -> Result<Balance, Error> {
         Ok(self.account(account).await?.balance)
+    }
+
+    /// Whether the chain's runtime has `call`. An older one than this program may lack it.
+    pub async fn supports(&self, call: &Call) -> Result<bool, Error> {
+        if call.since == FIRST_SPEC_VERSION {
+            return Ok(true);
+        }
+        let running: Option<Compact<u32>> = self.get(("System", "LastRuntimeUpgrade"), ()).await?;
+        Ok(running.is_some_and(|spec_version| spec_version.0 >= call.since))
     }
 
     pub(crate) async fn account(&self, account: Account) -> Result<AccountInfo, Error> {

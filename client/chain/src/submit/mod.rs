@@ -30,6 +30,10 @@ impl Chain {
     pub async fn submit(&self, key: &Key, call: &Call) -> Result<Block, Error> {
         for _ in 0..ATTEMPTS {
             let block = self.finalized().await?;
+            if !block.supports(call).await? {
+                let message = "its runtime is too old for this call; root must upgrade it first";
+                return Err(Error::Refused { name: "UnknownCall".into(), message: message.into() });
+            }
             let account = block.account(key.account()).await?;
             if account.balance.free == 0 {
                 return Err(Error::Unfunded(key.account()));
