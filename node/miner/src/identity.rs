@@ -3,9 +3,9 @@
 use crate::offer::Terms;
 use anyhow::ensure;
 use ed25519_zebra::SigningKey;
-use pir_dsn_chain::{Call, Chain, Key};
+use pir_dsn_chain::{Block, Call, Chain, Error, Key};
 use pir_dsn_tokens::Issuer;
-use pir_dsn_types::possession_message;
+use pir_dsn_types::{Offer, possession_message};
 use pir_dsn_wire::Identity;
 
 /// The account key pays fees. The peer key is the libp2p identity and signs votes, and the issuer
@@ -24,32 +24,63 @@ impl Keys {
         Self { account, peer: Identity::from_seed(seed), voter: SigningKey::from(seed), issuer }
     }
 
-    /// Makes the chain list this miner at `address`, and on these `terms`.
+    /// Makes the chain list this miner at `address` and on these `terms`. Where the runtime takes
+    /// a proof of the token key, it gives that too.
     pub async fn announce(&self, chain: &Chain, address: &str, terms: Terms) -> anyhow::Result<()> {
         let account = self.account.account();
-        let call = match chain.finalized().await?.miner(account).await? {
-            None => {
-                let possession = self.voter.sign(&possession_message(&chain.id(), &account));
-                let (peer, offer) = (self.peer.key(), terms.first_offer());
-                Call::register(peer, possession.into(), address, self.issuer.key(), offer)
-            }
-            Some(miner) => {
-                ensure!(
-                    miner.peer == self.peer.key(),
-                    "{account} was registered from another form of its key; give the same phrase \
-                     or seed as then"
-                );
-                let offer = terms.applied_to(miner.offer);
-                let mut changes = Vec::new();
-                changes.extend((miner.address() != address).then(|| Call::set_address(address)));
-                changes.extend((miner.offer != offer).then(|| Call::set_offer(offer)));
-                if changes.is_empty() {
-                    return Ok(());
-                }
-                Call::all(&changes)
-            }
+        let block = chain.finalized().await?;
+        let Some(miner) = block.miner(account).await? else {
+            return self.register(&block, address, terms.first_offer()).await;
         };
+        ensure!(
+            miner.peer == self.peer.key(),
+            "{account} was registered from another form of its key; give the same phrase or seed \
+             as then"
+        );
+        let offer = terms.applied_to(miner.offer);
+        let mut changes = Vec::new();
+        changes.extend((miner.address() != address).then(|| Call::set_address(address)));
+        changes.extend((miner.offer != offer).then(|| Call::set_offer(offer)));
+        if !changes.is_empty() {
+            chain.submit(&self.account, &Call::all(&changes)).await?;
+        }
+        match self.prove_token_key(chain).await {
+            // A miner that stopped over this would miss its audits, and be slashed.
+            Err(error @ (Error::Refused { .. } | Error::Unfunded(_) | Error::NotIncluded(_))) => {
+                tracing::warn!("the token key stays unproved until the next start: {error}");
+                Ok(())
+            }
+            done => Ok(done?),
+        }
+    }
+
+    async fn register(&self, block: &Block, address: &str, offer: Offer) -> anyhow::Result<()> {
+        let chain = block.chain();
+        let account = self.account.account();
+        let peer = self.peer.key();
+        let possession = self.voter.sign(&possession_message(&chain.id(), &account)).into();
+        let token_key = self.issuer.key();
+        let key_proof = self.issuer.prove_key(&chain.id(), &account);
+
+        let mut call =
+            Call::register_proved(peer, possession, address, token_key, key_proof, offer);
+        if !block.supports(&call).await? {
+            call = Call::register(peer, possession, address, token_key, offer);
+        }
         chain.submit(&self.account, &call).await?;
+        Ok(())
+    }
+
+    /// For a miner that was registered without a proof.
+    async fn prove_token_key(&self, chain: &Chain) -> Result<(), Error> {
+        let account = self.account.account();
+        let block = chain.finalized().await?;
+        let call = Call::prove_token_key(self.issuer.prove_key(&chain.id(), &account));
+        if block.supports(&call).await?
+            && block.token_key_prover(self.issuer.key()).await? != Some(account)
+        {
+            chain.submit(&self.account, &call).await?;
+        }
         Ok(())
     }
 }

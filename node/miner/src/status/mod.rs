@@ -1,10 +1,15 @@
 //! What the chain knows of a miner, for people and for scripts.
 
+mod proposals;
+mod shelves;
+
 use anyhow::Context;
 use bytesize::ByteSize;
 use pir_dsn_chain::{Account, Amount, Balance, Block, Miner, Store};
 use pir_dsn_types::{BlockNumber, Offer, Phase, Record, StoreId, catalogue::Summary};
+use proposals::ProposedStore;
 use serde_json::{Value, json};
+use shelves::ShelfStatus;
 use std::fmt;
 
 pub struct Status {
@@ -12,10 +17,30 @@ pub struct Status {
     block: BlockNumber,
     balance: Balance,
     miner: Option<Miner>,
+    /// Who has proved its token key.
+    token_key_prover: Option<Account>,
     /// The store in which it has a seat.
-    store: Option<(StoreId, Store, Summary)>,
+    store: Option<JoinedStore>,
+    /// The stores that wait for it to join, while it has no seat.
+    proposals: Vec<ProposedStore>,
     /// Its part in making blocks.
     validator: &'static str,
+}
+
+struct JoinedStore {
+    id: StoreId,
+    store: Store,
+    summary: Summary,
+    shelves: ShelfStatus,
+}
+
+impl JoinedStore {
+    async fn read(block: &Block, id: StoreId) -> anyhow::Result<Self> {
+        let store = block.store(id).await?.context("the miner's store is not on chain")?;
+        let (summary, shelves) =
+            tokio::try_join!(block.summary(id), ShelfStatus::read(block, id, &store))?;
+        Ok(Self { id, store, summary, shelves })
+    }
 }
 
 impl Status {
@@ -26,22 +51,35 @@ impl Status {
             block.validators(),
             block.volunteers(),
         )?;
+        let mut token_key_prover = None;
         let mut store = None;
-        if let Some(id) = miner.as_ref().and_then(|miner| miner.store) {
-            let record = block.store(id).await?.context("the miner's store is not on chain")?;
-            store = Some((id, record, block.summary(id).await?));
+        let mut proposals = Vec::new();
+        if let Some(miner) = &miner {
+            token_key_prover = block.token_key_prover(miner.token_key).await?;
+            match miner.store {
+                Some(id) => store = Some(JoinedStore::read(block, id).await?),
+                None => proposals = ProposedStore::awaiting(block, account).await?,
+            }
         }
         let validator = match (validators.contains(&account), volunteers.contains(&account)) {
             (true, _) => "active",
             (false, true) => "volunteered",
             (false, false) => "no",
         };
-        Ok(Self { account, block: block.number(), balance, miner, store, validator })
+        Ok(Self {
+            account,
+            block: block.number(),
+            balance,
+            miner,
+            token_key_prover,
+            store,
+            proposals,
+            validator,
+        })
     }
 
     /// Amounts are decimal strings in the smallest unit, since they do not fit a JSON number.
     pub fn json(&self) -> Value {
-        let names = |accounts: &[Account]| Vec::from_iter(accounts.iter().map(Account::to_string));
         let miner = self.miner.as_ref().map(|miner| {
             let (offer, record) = (miner.offer, miner.record);
             json!({
@@ -50,6 +88,7 @@ impl Status {
                 "capacity": offer.capacity,
                 "storage_price": offer.storage_price.to_string(),
                 "token_price": offer.token_price.to_string(),
+                "token_key_proved": self.token_key_prover == Some(self.account),
                 "proved": record.proved,
                 "missed": record.missed,
                 "missed_in_a_row": record.missed_in_a_row,
@@ -57,7 +96,7 @@ impl Status {
                 "slashed": record.slashed.to_string(),
             })
         });
-        let store = self.store.as_ref().map(|(id, store, summary)| {
+        let store = self.store.as_ref().map(|JoinedStore { id, store, summary, shelves }| {
             json!({
                 "store": id.0,
                 "epoch": store.epoch.0,
@@ -68,6 +107,9 @@ impl Status {
                 "awaited": names(&store.awaited),
                 "leaving": names(&store.leaving),
                 "standbys": names(&store.standbys),
+                "max_file_size": store.max_file_size,
+                "shelving": shelves.shelving_json(),
+                "shelf_votes": shelves.votes_json(),
             })
         });
         json!({
@@ -78,12 +120,13 @@ impl Status {
             "validator": self.validator,
             "miner": miner,
             "store": store,
+            "proposals": Vec::from_iter(self.proposals.iter().map(ProposedStore::json)),
         })
     }
 
     /// One word, and what follows from it.
     fn state(&self) -> (&'static str, String) {
-        let store = self.store.as_ref().map(|(_, store, _)| store);
+        let store = self.store.as_ref().map(|joined| &joined.store);
         match (self.miner.as_ref().map(|miner| miner.phase), store) {
             (None, _) => ("unregistered", "; `pir-dsn-miner run` registers it".into()),
             (Some(Phase::StandingBy(store)), _) => ("standby", format!(" of store {store}")),
@@ -98,6 +141,10 @@ impl Status {
             (_, Some(_)) => ("member", String::new()),
         }
     }
+}
+
+fn names(accounts: &[Account]) -> Vec<String> {
+    accounts.iter().map(Account::to_string).collect()
 }
 
 impl fmt::Display for Status {
@@ -116,6 +163,11 @@ impl fmt::Display for Status {
             "offer      {} at {storage} a GiB and day; {token} a token",
             ByteSize(capacity)
         )?;
+        match self.token_key_prover {
+            None => writeln!(f, "token key  not proved")?,
+            Some(prover) if prover == self.account => writeln!(f, "token key  proved")?,
+            Some(other) => writeln!(f, "token key  proved by {other}, so this miner sells none")?,
+        }
         writeln!(f, "bond       {} ({} slashed)", Amount(miner.bond), Amount(slashed))?;
         writeln!(f, "earned     {}", Amount(earned))?;
         writeln!(
@@ -124,12 +176,21 @@ impl fmt::Display for Status {
         )?;
         writeln!(f, "validator  {}", self.validator)?;
 
-        let Some((id, store, summary)) = &self.store else { return writeln!(f, "store      none") };
+        let Some(JoinedStore { id, store, summary, shelves }) = &self.store else {
+            writeln!(f, "store      none")?;
+            return self.proposals.iter().try_for_each(|proposal| write!(f, "{proposal}"));
+        };
         let (files, bytes) = (summary.accumulator.files(), summary.accumulator.bytes());
         writeln!(f, "store      {id}")?;
         writeln!(f, "epoch      {}", store.epoch)?;
         writeln!(f, "version    {}", summary.version)?;
-        writeln!(f, "files      {files} ({})", ByteSize(bytes))?;
+        writeln!(
+            f,
+            "files      {files} ({}), up to {} each",
+            ByteSize(bytes),
+            ByteSize(store.max_file_size)
+        )?;
+        write!(f, "{shelves}")?;
         for member in &store.members {
             let note = match (store.awaited.contains(member), store.leaving.contains(member)) {
                 (true, _) => " (has yet to join)",

@@ -1,27 +1,22 @@
 //! An operator's one-off commands. Each ends by showing the status that it leaves.
 
+mod form;
+
 use crate::{offer::Terms, status::Status};
 use anyhow::{Context, ensure};
-use bytesize::ByteSize;
-use pir_dsn_chain::{Account, Block, Call, Chain, Error, Key};
-use pir_dsn_types::{Quorum, StoreId};
+use form::{PolicyFlags, Proposal};
+use pir_dsn_chain::{Block, Call, Chain, Error, Key};
+use pir_dsn_types::StoreId;
 use std::io::Write;
 
 #[derive(clap::Subcommand)]
 pub enum Operation {
-    /// Show the miner's bond, earnings, proof record and store
+    /// Show the miner's bond, earnings, proof record, and its store or those proposed to it
     Status,
     /// Change the capacity or prices given, and top up the bond
     Offer(Terms),
     /// Propose a store to other running miners, or form one alone
-    Form {
-        /// The accounts of the other members: none, or 3, 6, 9 or 12
-        #[arg(value_name = "ACCOUNT")]
-        others: Vec<Account>,
-        /// The largest file that the store takes; it bounds the cost of a retrieval
-        #[arg(long, value_name = "SIZE", default_value = "1 GiB")]
-        max_file_size: ByteSize,
-    },
+    Form(Proposal),
     /// Take the seat that a proposed store offers this miner
     Join {
         /// The number that `form` printed
@@ -31,6 +26,14 @@ pub enum Operation {
     Abandon {
         /// The number that `form` printed
         store: StoreId,
+    },
+    /// Vote to cut the miner's whole store into shelves; it takes 2f+1 members and a notice
+    AdoptShelves {
+        #[command(flatten)]
+        policy: PolicyFlags,
+        /// Take back this miner's vote
+        #[arg(long, conflicts_with_all = ["shelf_size", "crowd"])]
+        withdraw: bool,
     },
     /// Queue for the next free seat of a subnet
     StandBy {
@@ -67,9 +70,13 @@ impl Operation {
                     miner.context("this is no miner yet; `pir-dsn-miner run` registers it")?;
                 Call::set_offer(terms.applied_to(miner.offer))
             }
-            Self::Form { others, max_file_size } => form(key.account(), others, max_file_size)?,
+            Self::Form(proposal) => {
+                proposal.into_call(key.account(), &chain.finalized().await?).await?
+            }
             Self::Join { store } => Call::join_store(store),
             Self::Abandon { store } => Call::abandon_store(store),
+            Self::AdoptShelves { withdraw: true, .. } => Call::withdraw_shelf_vote(),
+            Self::AdoptShelves { policy, .. } => Call::vote_for_shelves(policy.policy()?),
             Self::StandBy { store } => Call::stand_by(store),
             Self::Leave => Call::leave(),
             Self::Stay => Call::stay(),
@@ -78,15 +85,6 @@ impl Operation {
         };
         Ok(chain.submit(key, &call).await?)
     }
-}
-
-fn form(founder: Account, mut members: Vec<Account>, limit: ByteSize) -> anyhow::Result<Call> {
-    if !members.contains(&founder) {
-        members.insert(0, founder);
-    }
-    let count = members.len();
-    ensure!(Quorum::of(count).is_some(), "a store has 1, 4, 7, 10 or 13 members, not {count}");
-    Ok(Call::form_store(&members, limit.as_u64()))
 }
 
 async fn validate(key: &Key, chain: &Chain) -> anyhow::Result<Block> {
