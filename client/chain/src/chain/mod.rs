@@ -1,12 +1,16 @@
 //! A connection to the chain, and its finalized head.
 
+mod shutdown;
 mod socket;
+mod transport;
+
+pub(crate) use shutdown::Shutdown;
 
 use crate::light::{LightClient, Spec};
-use crate::metadata::{METADATA, spec_version};
+use crate::metadata::{METADATA, spec_versions};
 use crate::reads::{NODE_TIMEOUT, Reads, ask};
 use crate::{Block, Error};
-use futures::StreamExt;
+use futures::{StreamExt, future::join_all};
 use pir_dsn_types::{BlockNumber, ChainId};
 use serde::Deserialize;
 use socket::Socket;
@@ -25,6 +29,9 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 
 /// After so long without a new finalized block, the connection may have been lost.
 const STALE_AFTER: Duration = Duration::from_secs(10);
+
+/// Closing takes milliseconds, unless the runtime that made the connection no longer runs.
+const CLOSE_TIMEOUT: Duration = Duration::from_secs(10);
 
 const POLL: Duration = Duration::from_millis(25);
 
@@ -54,7 +61,29 @@ pub struct Chain {
     pub(crate) client: OnlineClient<SubstrateConfig>,
     nodes: Nodes,
     head: watch::Receiver<Latest>,
-    _tasks: Arc<Vec<AbortOnDropHandle<()>>>,
+    background: Arc<Background>,
+}
+
+/// What runs for as long as a connection has a handle.
+#[derive(Default)]
+struct Background {
+    /// The tasks that make requests.
+    tasks: Vec<AbortOnDropHandle<()>>,
+    /// The light client or the WebSocket.
+    transport: Shutdown,
+}
+
+impl Background {
+    fn spawn(&mut self, task: impl Future<Output = ()> + Send + 'static) {
+        self.tasks.push(AbortOnDropHandle::new(tokio::spawn(task)));
+    }
+
+    /// The tasks end first, so that no request reaches a transport that has stopped.
+    async fn stop(self) {
+        self.tasks.iter().for_each(AbortOnDropHandle::abort);
+        join_all(self.tasks).await;
+        self.transport.stop().await;
+    }
 }
 
 impl Chain {
@@ -64,41 +93,55 @@ impl Chain {
     /// sees all that was finalized before the call, and never has cause to ask twice.
     pub async fn light(spec: &str) -> Result<Self, Error> {
         let spec = Spec::parse(spec)?;
-        let rpc = RpcClient::new(LightClient::start(&spec)?);
+        let mut background = Background::default();
+        let rpc = RpcClient::new(LightClient::start(&spec, &background.transport)?);
         let boot_nodes: Arc<[_]> = spec.into_boot_nodes().into();
         let tip = peers_tip(&rpc, &boot_nodes).await?;
         let (backend, driver) = ChainHeadBackend::builder().build(rpc.clone());
-        let driver = AbortOnDropHandle::new(tokio::spawn(driver.for_each(|_| async {})));
+        background.spawn(driver.for_each(|_| async {}));
         let nodes = Nodes::Peers { boot_nodes };
-        let chain = Self::over(rpc, nodes, Arc::new(backend), vec![driver]).await?;
+        let chain = Self::over(rpc, nodes, Arc::new(backend), background).await?;
         chain.finalized_from(tip).await?;
         Ok(chain)
     }
 
     /// Connects to the node at the WebSocket `url`, and believes all that it says.
     pub async fn rpc(url: &str) -> Result<Self, Error> {
-        let rpc = RpcClient::new(Socket::open(url).await?);
+        let background = Background::default();
+        let rpc = RpcClient::new(Socket::open(url, background.transport.clone()).await?);
         let backend = LegacyBackend::builder().storage_page_size(512).build(rpc.clone());
-        Self::over(rpc, Nodes::Trusted, Arc::new(backend), Vec::new()).await
+        Self::over(rpc, Nodes::Trusted, Arc::new(backend), background).await
     }
 
     async fn over<B: Backend<SubstrateConfig>>(
         rpc: RpcClient,
         nodes: Nodes,
         backend: Arc<B>,
-        mut tasks: Vec<AbortOnDropHandle<()>>,
+        mut background: Background,
     ) -> Result<Self, Error> {
         let config = SubstrateConfig::builder()
-            .set_metadata_for_spec_versions([(spec_version(), METADATA.clone())])
+            .set_metadata_for_spec_versions(spec_versions().map(|it| (it, METADATA.clone())))
             .build();
         let client = ask(OnlineClient::from_backend_with_config(config, backend.clone())).await?;
         let (heads, head) = watch::channel(None);
-        tasks.push(AbortOnDropHandle::new(tokio::spawn(follow(backend.clone(), heads))));
+        background.spawn(follow(backend.clone(), heads));
         let reads = match nodes {
             Nodes::Peers { .. } => Reads::retried(),
             Nodes::Trusted => Reads::tried_once(),
         };
-        Ok(Self { rpc, reads, backend, client, nodes, head, _tasks: Arc::new(tasks) })
+        Ok(Self { rpc, reads, backend, client, nodes, head, background: Arc::new(background) })
+    }
+
+    /// Gives up this handle. If it is the last, this returns once the connection's tasks have ended
+    /// and its sockets are closed. Otherwise it returns at once.
+    ///
+    /// Clones and [`Block`]s are handles too. Dropping the last one also ends the connection, but a
+    /// moment later, so that a node could tell how busy the process was just then.
+    pub async fn close(self) {
+        let Some(background) = Arc::into_inner(self.background) else { return };
+        if timeout(CLOSE_TIMEOUT, background.stop()).await.is_err() {
+            tracing::warn!("the connection to the chain did not close in time");
+        }
     }
 
     /// The genesis hash.

@@ -4,16 +4,19 @@
 //! justification's votes are for the block that it finalizes.
 
 mod operations;
+mod platform;
 mod spec;
 
 pub(crate) use spec::Spec;
 
 use crate::Error;
+use crate::chain::Shutdown;
 use futures::{StreamExt, channel::mpsc};
 use operations::Operations;
+use platform::Platform;
 use serde::Deserialize;
 use serde_json::json;
-use smoldot_light::platform::DefaultPlatform;
+use smoldot_light::platform::PlatformRef;
 use smoldot_light::{AddChainConfig, AddChainConfigJsonRpc, ChainId, JsonRpcResponses};
 use std::collections::HashMap;
 use std::num::NonZero;
@@ -21,14 +24,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use subxt::rpcs::client::{RawRpcFuture, RawRpcSubscription, RawValue, RpcClientT};
 use subxt::rpcs::{self, UserError};
 use tokio::sync::oneshot;
+use tokio_util::sync::DropGuard;
 
-type Platform = Arc<DefaultPlatform>;
 type Response = Result<Box<RawValue>, rpcs::Error>;
 
 /// The JSON-RPC side of a smoldot that follows one chain.
 pub(crate) struct LightClient(Arc<Mutex<Router>>);
 
 struct Router {
+    _stop_tasks: DropGuard,
     smoldot: smoldot_light::Client<Platform>,
     chain: ChainId,
     last_id: u64,
@@ -62,12 +66,9 @@ struct Notification {
 }
 
 impl LightClient {
-    pub(crate) fn start(spec: &Spec) -> Result<Self, Error> {
-        // Every client gives the same name, so that it sets no user apart.
-        let mut smoldot = smoldot_light::Client::new(DefaultPlatform::new(
-            "pir-dsn".into(),
-            env!("CARGO_PKG_VERSION").into(),
-        ));
+    pub(crate) fn start(spec: &Spec, shutdown: &Shutdown) -> Result<Self, Error> {
+        let platform = Platform::new(shutdown.clone());
+        let mut smoldot = smoldot_light::Client::new(platform.clone());
         let added = smoldot
             .add_chain(AddChainConfig {
                 specification: spec.text,
@@ -82,6 +83,7 @@ impl LightClient {
             })
             .map_err(|error| Error::BadSpec(error.to_string()))?;
         let router = Arc::new(Mutex::new(Router {
+            _stop_tasks: shutdown.signal_on_drop(),
             smoldot,
             chain: added.chain_id,
             last_id: 0,
@@ -90,7 +92,8 @@ impl LightClient {
             operations: Operations::default(),
         }));
         let responses = added.json_rpc_responses.expect("JSON-RPC was enabled above");
-        tokio::spawn(route(responses, Arc::downgrade(&router)));
+        // It stops with smoldot's tasks, since waiting for a response without them would panic.
+        platform.spawn_task("route".into(), route(responses, Arc::downgrade(&router)));
         Ok(Self(router))
     }
 
