@@ -14,7 +14,7 @@ pub struct Mirror {
     pub history: Arc<History>,
     needs: Needs,
     /// The block that it reflects, once it reflects one.
-    block: Option<BlockNumber>,
+    pub block: Option<BlockNumber>,
     /// Whether it has passed over a version, and so may not know of a deleted file.
     has_skipped: bool,
 }
@@ -31,6 +31,8 @@ impl Mirror {
         }
     }
 
+    /// `head` must not be older than what it reflects.
+    ///
     /// Passes through the recent blocks before `head` too, since a client may name a version from
     /// any of them. What is older, or no longer in the node, is skipped.
     pub async fn catch_up(&mut self, head: &Block) -> Result<(), Error> {

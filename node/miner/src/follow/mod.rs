@@ -70,7 +70,9 @@ impl Follower {
     }
 
     async fn follow(&mut self, chain: &Chain) -> anyhow::Result<std::convert::Infallible> {
-        let mut block = chain.finalized_from(self.checkpoint.height).await?;
+        // A step that failed may have taken the mirror further, and it cannot go back.
+        let mirrored = self.mirror.as_ref().and_then(|mirror| mirror.block).unwrap_or(0);
+        let mut block = chain.finalized_from(self.checkpoint.height.max(mirrored)).await?;
         loop {
             let before = self.chain.finalized.send_replace(block.clone());
             self.step(&block).await?;
