@@ -13,16 +13,22 @@
 //!
 //! Files are replaced atomically, and scratch files have no name, so a crash leaves nothing half
 //! written. A link is recorded before its upload is requested, so none is lost.
+//!
+//! The home may be a folder that the user has made, and that others can enter. So whatever tells of
+//! a fetch is in a private folder inside it, and no name in the home itself tells of one.
 
 use crate::{Error, KeyFile, key_file};
 use pir_dsn_chain::{Key, decode_text};
-use std::fs::{self, DirBuilder, File};
+use std::fs::{self, DirBuilder, File, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 /// Signs on a development network, unless the home has a key of its own.
 const DEV_KEY: &str = "//Alice";
+
+pub(crate) const PARTIAL: &str = "partial";
+pub(crate) const CATALOGUES: &str = "catalogues";
 
 /// The folder in which a client keeps its key, its names and its copies of catalogues.
 #[derive(Clone, Debug)]
@@ -33,13 +39,17 @@ impl Home {
     pub fn open(dir: Option<PathBuf>) -> Result<Self, Error> {
         let usual = || Some(directories::ProjectDirs::from("", "", "pir-dsn")?.data_dir().into());
         let dir = dir.or_else(usual).ok_or(Error::NoHome)?;
-        DirBuilder::new()
+        let home = DirBuilder::new()
             .recursive(true)
             .mode(0o700)
             .create(&dir)
             .and_then(|()| std::path::absolute(&dir))
-            .map(Self)
-            .map_err(|error| Error::io("create", &dir, error))
+            .map_err(|error| Error::io("create", &dir, error))?;
+        for folder in [PARTIAL, CATALOGUES] {
+            // It may not be there yet. If it cannot be closed, writing in it fails later.
+            let _checked_again_at_use = make_private(&home.join(folder));
+        }
+        Ok(Self(home))
     }
 
     /// Where it is.
@@ -112,15 +122,28 @@ impl Home {
     /// Waits for the lock called `name`, which is held until the file is dropped.
     pub(crate) fn lock(&self, name: &str) -> Result<File, Error> {
         let path = self.0.join(name).with_extension("lock");
-        File::create(&path)
+        private_file(&path)
             .and_then(|file| file.lock().map(|()| file))
             .map_err(|error| Error::io("lock", &path, error))
     }
 }
 
 /// Opens a file to read and write. A new one has mode 0600.
-pub(crate) fn private(path: &Path) -> io::Result<File> {
+pub(crate) fn private_file(path: &Path) -> io::Result<File> {
     File::options().read(true).write(true).create(true).truncate(false).mode(0o600).open(path)
+}
+
+/// Makes sure of a folder that only its owner can enter.
+pub(crate) fn private_folder(path: &Path) -> io::Result<()> {
+    DirBuilder::new().recursive(true).mode(0o700).create(path)?;
+    make_private(path)
+}
+
+fn make_private(folder: &Path) -> io::Result<()> {
+    match folder.metadata()?.permissions().mode() {
+        mode if mode & 0o077 == 0 => Ok(()),
+        mode => fs::set_permissions(folder, Permissions::from_mode(mode & !0o077)),
+    }
 }
 
 /// A temporary file with mode 0600, whose bytes are on disk.

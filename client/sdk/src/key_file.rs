@@ -10,10 +10,9 @@
 //! used once, so the nonce is zero.
 
 use crate::Error;
-use crate::envelope::cipher;
 use pir_dsn_chain::{Account, Key, KeyError, read_secret};
 use rand::{Rng, rngs::OsRng};
-use ring::aead::{Aad, LessSafeKey, Nonce};
+use ring::aead::{Aad, CHACHA20_POLY1305, LessSafeKey, Nonce, UnboundKey};
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -103,7 +102,7 @@ fn stretch(password: &str, salt: &[u8; 32]) -> LessSafeKey {
     let cost = scrypt::Params::new(17, 8, 1, key.len()).expect("these are scrypt's usual costs");
     scrypt::scrypt(password.as_bytes(), salt, &cost, &mut key)
         .expect("32 bytes are a valid length");
-    cipher(&key)
+    LessSafeKey::new(UnboundKey::new(&CHACHA20_POLY1305, &key).expect("the key has 32 bytes"))
 }
 
 fn nonce() -> Nonce {

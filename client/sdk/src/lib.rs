@@ -22,57 +22,43 @@
 //! A [`Client`] does everything, and every failure is an [`Error`]. [`PutOptions`] and
 //! [`GetOptions`] take a [`Progress`] callback. `examples/round_trip.rs` is a whole program.
 //!
+//! The protocol is in `pir-dsn-core`. This crate gives it what a native program has.
+//!
 //! | To see how | Read |
 //! | --- | --- |
-//! | a file is encrypted | `source`, `folder`, `staging`, `envelope` |
-//! | it reaches a store | `put`, `requests`, `deliver` |
-//! | its name is kept | `names`, `label`, `owned` |
-//! | its index is found without asking for it | `catalogues` |
-//! | it is fetched | `get`, then `get::exchange`, `get::recover` and `get::fetched` |
-//! | a fetch is paid for | `pay` |
-//! | a client's folder is laid out | `home`, `key_file`, `records` |
+//! | files, folders and pipes are read | `source`, `folder` |
+//! | a fetched file is saved | `fetched` |
+//! | the core reaches the chain, miners and the disk | `platform` |
+//! | a client's folder is laid out | `home`, `key_file` |
 
-mod busy;
-mod catalogues;
 mod client;
-mod deliver;
-mod envelope;
-mod error;
+mod fetched;
 mod folder;
 mod get;
-mod holdings;
 mod home;
 mod key_file;
-mod label;
-mod link;
-mod list;
-mod names;
 mod owned;
-mod pay;
-mod progress;
+mod platform;
 mod put;
-mod records;
-mod remove;
-mod renew;
-mod requests;
-mod send;
 mod source;
-mod staging;
 
-pub use catalogues::Catalogue;
 pub use client::Client;
-pub use error::Error;
-pub use get::{Destination, Fault, Fetched, GetOptions, Mode, Reason, Report, Seen};
+pub use fetched::{Destination, Fetched};
+pub use get::GetOptions;
 pub use home::Home;
 pub use key_file::KeyFile;
-pub use link::{Link, LinkError};
-pub use list::{Balance, StoreInfo};
 pub use owned::Owned;
-pub use pir_dsn_chain::{Account, Amount, AmountError, Key, KeyError, Member};
-pub use pir_dsn_types::{Entry, Fid, Index, StoreId, Version};
-pub use progress::{Progress, Stage, Update};
-pub use put::{Priced, PutOptions, Stored, Upload};
-pub use renew::{RenewOptions, Renewed};
+pub use pir_dsn_aca::Accumulator;
+pub use pir_dsn_chain::{Account, Amount, AmountError, Error as ChainError, Key, KeyError, Member};
+pub use pir_dsn_core::{
+    Balance, Catalogue, Error, Fault, Link, LinkError, Mode, Progress, PutOptions, Reason,
+    RenewOptions, Renewed, Report, Seen, Stage, StoreInfo, ThinShelf, Update,
+};
+pub use pir_dsn_types::catalogue::Summary;
+pub use pir_dsn_types::shelves::{Shelf, ShelfBounds, ShelfPolicy, Shelving};
+pub use pir_dsn_types::tokens::TokenKey;
+pub use pir_dsn_types::{BlockNumber, Entry, Fid, Index, Offer, PeerKey, Record, StoreId, Version};
+pub use put::{Priced, Stored, Upload};
 pub use source::Source;
 
 /// Runs disk or CPU work off the async threads.

@@ -1,10 +1,7 @@
 //! What a user wants stored: a file, a folder or a pipe.
 
-use crate::label::MAX_NAME_LEN;
-use crate::link::FileKey;
-use crate::staging::two_passes;
-use crate::{Error, Home, envelope, folder};
-use pir_dsn_types::Entry;
+use crate::{Error, Home, folder};
+use pir_dsn_core::{Content, MAX_NAME_LEN, ReadSeek};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
@@ -29,17 +26,15 @@ pub enum Source {
 }
 
 /// A source whose size is known, and which can be read again and again.
-pub(crate) struct Opened {
-    pub(crate) source: Source,
-    pub(crate) name: OsString,
-    /// How many bytes will be stored.
-    pub(crate) size: u64,
-    content: Content,
-    /// What the file's key derives from. A public file has none.
-    secret: Option<[u8; 32]>,
+struct Opened {
+    source: Source,
+    name: OsString,
+    size: u64,
+    kind: Kind,
+    home: Home,
 }
 
-enum Content {
+enum Kind {
     File,
     Folder,
     /// All that came through a pipe.
@@ -64,26 +59,17 @@ impl Source {
     }
 
     /// A pipe is read now, but no further than one byte past `limit`.
-    pub(crate) fn open(
-        self,
-        home: &Home,
-        secret: Option<[u8; 32]>,
-        limit: u64,
-    ) -> Result<Opened, Error> {
+    pub(crate) fn open(self, home: &Home, limit: u64) -> Result<Box<dyn Content>, Error> {
         let name = self.name()?;
-        let (content, len) = if !self.is_stdin() && self.path().is_dir() {
-            (Content::Folder, folder::packed_len(self.path(), &name)?)
+        let (kind, size) = if !self.is_stdin() && self.path().is_dir() {
+            (Kind::Folder, folder::packed_len(self.path(), &name)?)
         } else {
             self.measure(home, limit)?
         };
-        let mut opened = Opened { source: self, name, size: len, content, secret };
-        if secret.is_some() {
-            opened.size = envelope::sealed_len(opened.preamble().len() as u64 + len);
-        }
-        Ok(opened)
+        Ok(Box::new(Opened { source: self, name, size, kind, home: home.clone() }))
     }
 
-    fn measure(&self, home: &Home, limit: u64) -> Result<(Content, u64), Error> {
+    fn measure(&self, home: &Home, limit: u64) -> Result<(Kind, u64), Error> {
         let unreadable = |error| self.unreadable(error);
         let pipe: Box<dyn Read> = if self.is_stdin() {
             Box::new(io::stdin())
@@ -94,13 +80,13 @@ impl Source {
             let mut start = Vec::new();
             (&mut file).take(1).read_to_end(&mut start).map_err(unreadable)?;
             if metadata.is_file() && metadata.len() >= start.len() as u64 {
-                return Ok((Content::File, metadata.len()));
+                return Ok((Kind::File, metadata.len()));
             }
             Box::new(io::Cursor::new(start).chain(file))
         };
         let mut spool = home.scratch()?;
         let len = io::copy(&mut pipe.take(limit.saturating_add(1)), &mut spool);
-        Ok((Content::Spool(spool), len.map_err(unreadable)?))
+        Ok((Kind::Spool(spool), len.map_err(unreadable)?))
     }
 
     fn name(&self) -> Result<OsString, Error> {
@@ -130,37 +116,37 @@ impl Source {
     }
 }
 
-impl Opened {
-    /// Writes the bytes to store, which are never more than [`Self::size`]. After an error, what
-    /// has been written must not be sent.
-    pub(crate) fn stage(
-        &self,
-        home: &Home,
-        out: impl Write,
-    ) -> Result<(Entry, Option<FileKey>), Error> {
-        let (path, unreadable) = (self.source.path(), |error| self.source.unreadable(error));
-        let content = match &self.content {
-            Content::File => File::open(path).map_err(unreadable)?,
-            Content::Spool(spool) => spool.try_clone().map_err(unreadable)?,
-            Content::Folder => {
-                let archive = home.scratch()?;
+impl Content for Opened {
+    fn path(&self) -> &Path {
+        self.source.path()
+    }
+
+    fn name(&self) -> &[u8] {
+        self.name.as_bytes()
+    }
+
+    fn is_folder(&self) -> bool {
+        matches!(self.kind, Kind::Folder)
+    }
+
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn open(&self) -> Result<Box<dyn ReadSeek>, Error> {
+        let unreadable = |error| self.source.unreadable(error);
+        Ok(Box::new(match &self.kind {
+            Kind::File => File::open(self.path()).map_err(unreadable)?,
+            Kind::Spool(spool) => spool.try_clone().map_err(unreadable)?,
+            Kind::Folder => {
+                let archive = self.home.scratch()?;
                 let mut buffered = BufWriter::new(&archive);
-                folder::pack(path, &self.name, &mut buffered)?;
-                buffered.flush().map_err(|error| Error::io("write in", home.path(), error))?;
+                folder::pack(self.path(), &self.name, &mut buffered)?;
+                buffered.flush().map_err(|error| Error::io("write in", self.home.path(), error))?;
                 drop(buffered);
                 archive
             }
-        };
-        two_passes(&self.preamble(), content, self.secret.as_ref(), out)
-            .map_err(|error| Error::io("make a scratch copy of", path, error))?
-            .filter(|(entry, _)| entry.size <= self.size)
-            .ok_or_else(|| Error::SourceChanged(path.into()))
-    }
-
-    fn preamble(&self) -> Vec<u8> {
-        let slash: &[u8] = if matches!(self.content, Content::Folder) { b"/" } else { b"" };
-        let name = [self.name.as_bytes(), slash].concat();
-        self.secret.map_or(Vec::new(), |_| envelope::preamble(&name))
+        }))
     }
 }
 
@@ -184,16 +170,17 @@ mod tests {
     }
 
     #[test]
-    fn a_source_that_grows_after_it_was_priced_is_refused() {
+    fn a_source_is_measured_once_and_read_afresh_each_time() {
         let dir = tempfile::tempdir().unwrap();
         let (home, folder) = (Home::open(Some(dir.path().into())).unwrap(), dir.path().join("a"));
         std::fs::create_dir(&folder).unwrap();
-        for (path, secret) in [(folder.join("b"), None), (folder.clone(), Some([1; 32]))] {
+        let length = |it: &dyn Content| it.open().unwrap().seek(io::SeekFrom::End(0)).unwrap();
+        for path in [folder.join("b"), folder.clone()] {
             std::fs::write(folder.join("b"), "short").unwrap();
-            let opened = Source::Path(path).open(&home, secret, u64::MAX).unwrap();
-            assert_eq!(opened.stage(&home, io::sink()).unwrap().0.size, opened.size);
+            let opened = Source::Path(path).open(&home, u64::MAX).unwrap();
+            assert_eq!(length(&*opened), opened.size());
             std::fs::write(folder.join("b"), [0; 600]).unwrap();
-            assert!(matches!(opened.stage(&home, io::sink()), Err(Error::SourceChanged(_))));
+            assert!(length(&*opened) > opened.size());
         }
     }
 }

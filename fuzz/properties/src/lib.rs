@@ -3,27 +3,24 @@
 //! `tests/seeded.rs` tries each of [`PARSERS`] on a fixed series of damaged examples, and
 //! `scripts/fuzz` hands it to libFuzzer.
 //!
-//! Parsers that are private to the SDK or the wire are compiled here from their own source files.
+//! Parsers that are private to the core or the SDK are compiled here from their own source files.
 //! That keeps them private, and keeps the light client and libp2p out of the fuzzer's build.
 
 #![allow(dead_code, reason = "the borrowed modules do more than parse")]
 
-#[path = "../../../client/sdk/src/envelope.rs"]
+#[path = "../../../client/core/src/envelope.rs"]
 mod envelope;
 #[path = "../../../client/sdk/src/folder/mod.rs"]
 #[allow(unused_imports)]
 mod folder;
-#[path = "../../../client/sdk/src/label.rs"]
+#[path = "../../../client/core/src/label.rs"]
 mod label;
-#[path = "../../../client/sdk/src/link.rs"]
+#[path = "../../../client/core/src/link.rs"]
 mod link;
-#[path = "../../../primitives/wire/src/message.rs"]
-mod message;
 
 mod stand_ins;
 
-extern crate self as pir_dsn_chain;
-use stand_ins::{Error, Key};
+use stand_ins::Error;
 
 /// A parser, with its properties.
 pub struct Parser {

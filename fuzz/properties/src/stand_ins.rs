@@ -1,16 +1,7 @@
-//! The two types that the borrowed modules name, and that would bring the light client with them.
+//! The one type that the borrowed modules name, and that would bring the whole client with it.
 
 use std::io;
 use std::path::{Path, PathBuf};
-
-/// An owner's root secret.
-pub struct Key(pub [u8; 32]);
-
-impl Key {
-    pub fn secret(&self, purpose: &str) -> [u8; 32] {
-        blake3::derive_key(purpose, &self.0)
-    }
-}
 
 #[derive(Debug)]
 pub enum Error {
