@@ -2,3 +2,4 @@
 
 mod possession;
 mod prices;
+mod shelves;
