@@ -6,10 +6,10 @@
 use crate::{Error, Purse};
 use pir_dsn_chain_types::Account;
 use pir_dsn_types::{BlockNumber, ChainId, Fid, StoreId};
-use std::{fmt::Debug, io, path::Path, sync::Arc};
+use std::{fmt::Debug, io, panic::RefUnwindSafe, path::Path, sync::Arc};
 
 /// Bytes that can be read and written at any place.
-pub trait Blob: Debug + Send + Sync {
+pub trait Blob: Debug + Send + Sync + RefUnwindSafe {
     /// How many there are.
     fn size(&self) -> io::Result<u64>;
 
