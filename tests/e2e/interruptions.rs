@@ -2,6 +2,7 @@
 
 use crate::harness::{Meddling, MinerTap, Network, Process, RUNTIME, eventually, noise};
 use pir_dsn_types::StoreId;
+use pir_dsn_wire::AnyRequest;
 use rustix::process::Signal;
 use std::collections::BTreeSet;
 
@@ -92,9 +93,10 @@ fn a_transfer_that_broke_off_goes_on_from_a_place_that_is_the_same_for_every_fil
         assert_eq!(run.stderr().contains("--hide-among"), file["length"] == 10);
         let report = run.lines().remove(0);
         let [first, second] = &tap.take()[..] else { panic!("there were two tries") };
-        assert!(first.request().1 == second.request().1 && first.peer != second.peer);
+        let (request, query) = second.first_message::<AnyRequest>();
+        assert!(first.first_message::<AnyRequest>().1 == query && first.peer != second.peer);
         assert!(report["resumed_bytes"].as_u64() > Some(2_700_000));
-        (second.request().0, second.answered.len())
+        (request, second.answered.len())
     });
     assert_eq!(resumed[0], resumed[1]);
     assert_eq!(alice.home.join("partial").read_dir().unwrap().count(), 0);

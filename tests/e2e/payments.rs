@@ -3,7 +3,9 @@
 use crate::harness::{MinerTap, Network, RUNTIME, Seen, User, eventually, noise};
 
 use pir_dsn_chain::{Key, TERMS};
-use pir_dsn_wire::{Endpoint, Error, Identity, Query, Refusal, Reply, Request};
+use pir_dsn_wire::{
+    AnyRequest, Endpoint, Error, Identity, Query, Refusal, Reply, Request, ShelfQuery,
+};
 use serde_json::{Value, json};
 use std::collections::HashSet;
 
@@ -120,13 +122,16 @@ fn tokens_are_bought_in_bulk_spent_once_and_match_nothing_of_their_purchase() {
         assert!(!pieces.any(|piece| known.contains(piece)));
     }
 
-    let (Request::Query(header), body) = queries[0].request() else { panic!("no query") };
-    let replay = |header: Query, body: &[u8]| {
+    let (AnyRequest::Shelf(ShelfQuery { shelf, query: header }), body) = queries[0].first_message()
+    else {
+        panic!("no query")
+    };
+    let replay = |query: Query, body: &[u8]| {
         let (address, peer) = (miner.address(&network), miner.identity().key());
         RUNTIME.block_on(async {
             let endpoint = Endpoint::new(&Identity::fresh());
             let mut channel = endpoint.open(&peer, &address).await?;
-            channel.send(&Request::Query(header)).await?;
+            channel.send(&AnyRequest::Shelf(ShelfQuery { shelf, query })).await?;
             channel.expect(Reply::Ready).await?;
             channel.write(body).await?;
             channel.expect(Reply::Ready).await

@@ -4,6 +4,7 @@ use crate::harness::{Meddling, Miner, MinerTap, Network, RUNTIME, User, eventual
 use pir_dsn_chain::Chain;
 use rustix::process::Signal;
 use serde_json::{Value, json};
+use std::time::Duration;
 
 const IN_SUBNET: &[&str] = &["--store", "2"];
 
@@ -57,7 +58,12 @@ fn one_faulty_member_of_four_is_survived_and_named_but_two_are_not() {
         assert_faults(&alice.get(&files[3], &[]), &[(&members[3], "silent")]);
     }
 
+    // The liar is among the first three to answer, so the late member is needed after all.
     spoil(&members[0], &files);
+    tap.meddle(Meddling::Delay(Duration::from_secs(6)));
+    assert_faults(&alice.get(&files[4], &[]), &[(&members[0], "wrong")]);
+
+    tap.meddle(Meddling::CutAfter(70_000));
     alice.try_get(&files[4], &[]).fails(4, &members[3].account);
     tap.meddle(Meddling::Nothing);
     spoil(&members[1], &files);

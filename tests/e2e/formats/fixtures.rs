@@ -1,6 +1,7 @@
 //! Reading `tests/fixtures`, and moving what is there to a new chain.
 
-use codec::Encode;
+use codec::{Decode, Encode};
+use pir_dsn_tokens::Order;
 use pir_dsn_types::ChainId;
 use redb::{Database, Key, ReadableTable, TableDefinition, Value};
 use std::fs;
@@ -39,6 +40,16 @@ pub fn home(dir: &Path, chain: ChainId) {
     let old = only_entry(&dir.join("catalogues"));
     edit_catalogue(&old, |bytes| bytes[1..33].copy_from_slice(&chain));
     fs::rename(&old, old.with_file_name(format!("{}-1", hex::encode(chain)))).unwrap();
+}
+
+/// The one purchase that the home at `dir` has begun.
+pub fn order_under_way(dir: &Path) -> Order {
+    let mut order = None;
+    edit(&dir.join("tokens.redb"), TableDefinition::<&[u8], &[u8]>::new("purchases"), |table| {
+        let (seed, count) = Decode::decode(&mut table.first().unwrap().unwrap().1.value()).unwrap();
+        order = Some(Order::new(seed, count));
+    });
+    order.unwrap()
 }
 
 /// Changes a kept catalogue, and makes its checksum right again.

@@ -7,22 +7,31 @@ use futures::StreamExt;
 use libp2p::{StreamProtocol, SwarmBuilder, identity::Keypair, swarm::SwarmEvent};
 use libp2p::{noise, tcp, yamux};
 use pir_dsn_tokens::{Issuer, Order, Token};
-use pir_dsn_wire::{Endpoint, Identity, Refusal, Reply, Request};
+use pir_dsn_wire::{AnyRequest, Endpoint, Identity, Refusal, Reply, Request, ScanLimit};
 use std::fmt::Debug;
 use std::time::Duration;
 use tokio_util::task::AbortOnDropHandle;
 
+fn assert_as_pinned<T: DecodeAll + Encode + Debug>(messages: &serde_json::Value) {
+    for (meaning, digits) in messages.as_object().unwrap() {
+        let message = T::decode_all(&mut &fixtures::bytes(digits)[..]).unwrap();
+        assert_eq!(&format!("{message:?}"), meaning);
+        assert_eq!(message.encode(), fixtures::bytes(digits));
+    }
+}
+
 #[test]
 fn each_message_of_version_1_means_what_it_did() {
-    fn check<T: DecodeAll + Encode + Debug>(kind: &str) {
-        for (meaning, digits) in fixtures::json("wire.json")[kind].as_object().unwrap() {
-            let message = T::decode_all(&mut &fixtures::bytes(digits)[..]).unwrap();
-            assert_eq!(&format!("{message:?}"), meaning);
-            assert_eq!(message.encode(), fixtures::bytes(digits));
-        }
-    }
-    check::<Request>("requests");
-    check::<Result<Reply, Refusal>>("replies");
+    let pinned = fixtures::json("wire.json");
+    assert_as_pinned::<Request>(&pinned["requests"]);
+    assert_as_pinned::<Result<Reply, Refusal>>(&pinned["replies"]);
+}
+
+#[test]
+fn each_message_for_shelves_means_what_it_did() {
+    let pinned = fixtures::json("../2/wire.json");
+    assert_as_pinned::<AnyRequest>(&pinned["requests"]);
+    assert_as_pinned::<ScanLimit>(&pinned["limits"]);
 }
 
 #[test]

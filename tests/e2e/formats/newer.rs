@@ -4,8 +4,8 @@ use super::fixtures::{self, MINER_META, edit, only_entry};
 use crate::harness::{Meddling, MinerTap, Network, RUNTIME, Run, binary};
 use codec::Encode;
 use pir_dsn_chain::{Call, Key};
-use pir_dsn_types::{Entry, Fid, StoreId};
-use redb::TableDefinition;
+use pir_dsn_types::{ChainId, Entry, Fid, StoreId};
+use redb::{ReadableTable, TableDefinition};
 use std::fs;
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
@@ -30,6 +30,15 @@ fn a_newer_version_is_named_and_left_as_it_is() {
     let said = run.stderr();
     assert!(said.contains("format 9") && said.contains("format 8"), "{said}");
     assert_eq!(run.lines()[0]["resumed_bytes"], 0);
+
+    let purse = alice.home.join("tokens.redb");
+    alice.json(&["tokens"]);
+    let purses = TableDefinition::<ChainId, (u32, &[u8])>::new("purses");
+    edit(&purse, purses, |purses| drop(purses.insert(chain.id(), (9, &b"anything"[..])).unwrap()));
+    alice.run(&["tokens"]).fails(1, "tokens.redb\" is in format 9");
+    edit(&purse, purses, |purses| {
+        assert_eq!(purses.get(chain.id()).unwrap().unwrap().value(), (9, &b"anything"[..]));
+    });
 
     let later = network.keyless_user("later");
     fixtures::home(&later.home, chain.id());

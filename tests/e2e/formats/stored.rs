@@ -11,7 +11,7 @@ use std::os::unix::fs::PermissionsExt;
 
 #[test]
 fn a_miners_folder_and_a_home_of_version_1_go_on_where_they_were() {
-    let network = Network::start(&["--subnet", "0", "--retrieval-price", "0.001"]);
+    let network = Network::start(&["--subnet", "0", "--no-shelves", "--retrieval-price", "0.001"]);
     let (miner, chain) = (network.miners(1).remove(0), network.block().chain().clone());
     let (facts, kept) = (fixtures::json("facts.json"), network.path("kept"));
     let files: &[Value; 2] = facts["files"].as_array().unwrap()[..].try_into().unwrap();
@@ -36,6 +36,9 @@ fn a_miners_folder_and_a_home_of_version_1_go_on_where_they_were() {
     // With its key away, the home has only its own names and tokens to go by.
     let old = network.keyless_user("old");
     fixtures::home(&old.home, chain.id());
+    let purchase = fixtures::order_under_way(&old.home);
+    let paid = Call::buy_tokens(miner.key().account(), purchase.digest(), 3, u128::MAX);
+    RUNTIME.block_on(chain.submit(&Key::parse("//Alice").unwrap(), &paid)).unwrap();
     fs::rename(old.home.join("key"), network.path("key")).unwrap();
     let run = old.run(&["get", "--json", "note"]);
     assert_eq!(run.stderr(), "", "the kept catalogue is taken without a warning");
@@ -46,7 +49,7 @@ fn a_miners_folder_and_a_home_of_version_1_go_on_where_they_were() {
     assert_eq!(fs::read_link(old.files.join("album/link")).unwrap().as_os_str(), "deep/text");
     assert_ne!(old.files.join("album/run").metadata().unwrap().permissions().mode() & 0o100, 0);
 
-    // A purchase of three tokens was under way, and is finished in place of a new one.
+    // A purchase of three tokens had been paid for, and is finished in place of a new one.
     fs::rename(network.path("key"), old.home.join("key")).unwrap();
     let stock = old.json(&["tokens", "buy", "--store", "1", "--count", "50"]).remove(0);
     assert_eq!(stock["tokens"], facts["tokens"].as_u64().unwrap() - 2 + 3);

@@ -20,6 +20,8 @@ pub enum Meddling {
     Nothing,
     /// Keeps requests from the miner until the meddling changes.
     Hold,
+    /// Keeps each request from the miner for so long.
+    Delay(Duration),
     /// Hangs up after passing on so many of the miner's bytes.
     CutAfter(usize),
     /// Hangs up after passing on so many of the client's bytes.
@@ -39,9 +41,14 @@ pub struct Seen {
 impl Seen {
     /// The first message, and what followed it.
     pub fn request(&self) -> (Request, &[u8]) {
+        self.first_message()
+    }
+
+    /// The same, for a first message of any type.
+    pub fn first_message<Message: DecodeAll>(&self) -> (Message, &[u8]) {
         let (len, rest) = self.received.split_first_chunk().unwrap();
         let (mut request, rest) = rest.split_at(u32::from_le_bytes(*len) as usize);
-        (Request::decode_all(&mut request).unwrap(), rest)
+        (Message::decode_all(&mut request).unwrap(), rest)
     }
 }
 
@@ -102,8 +109,10 @@ impl Relay {
                 self.seen.lock().unwrap().push(seen.clone());
                 let mut meddling = self.meddling.subscribe();
                 let now = *meddling.borrow();
-                if now == Meddling::Hold {
-                    meddling.changed().await.unwrap();
+                match now {
+                    Meddling::Hold => meddling.changed().await.unwrap(),
+                    Meddling::Delay(delay) => tokio::time::sleep(delay).await,
+                    _ => {}
                 }
                 (Identity::fresh(), now)
             }

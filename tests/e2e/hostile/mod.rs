@@ -15,7 +15,7 @@ const CAPS: [(Resource, u64); 2] = [(Resource::Data, 256 << 20), (Resource::Fsiz
 
 #[test]
 fn no_trick_makes_a_client_hang_or_fill_its_memory_or_disk() {
-    let network = Network::start(&["--subnet", "0", "--max-file-size", "64GiB"]);
+    let network = Network::start(&["--subnet", "0", "--no-shelves", "--max-file-size", "64GiB"]);
     let file = network.alice().put("file", &[50_000], &["--public"]).remove(0);
     let (link, bob) = (file["link"].as_str().unwrap(), network.user("bob", "//Bob"));
     let mock = Mock::replace(&network, &network.miners(1)[0]);
