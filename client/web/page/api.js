@@ -1,5 +1,7 @@
 // The HTTP API of docs/web.md. Amounts are decimal strings of the smallest unit.
 
+import { ApiError, send, throwUnreachable } from "./session.js";
+
 /**
  * @typedef {{ account: string, free: string, held: string }} Account
  * @typedef {{ store: number, index: number | null }} Place
@@ -9,100 +11,59 @@
  *   token_price: string }} Miner
  * @typedef {{ store: number, open: boolean, closing: boolean, version: number, files: number,
  *   bytes: number, capacity: number, max_file_size: number, price: string,
- *   miners: Miner[] }} Store
+ *   shelving: Shelving | null, miners: Miner[] }} Store
+ * @typedef {{ shelf_size: number, crowd: number, from: number, in_force: boolean }} Shelving
+ * @typedef {{ min_size: number, max_size: number, first: number, last: number }} Bounds
+ * @typedef {Bounds & { files: number, bytes: number, thin: boolean }} Shelf
+ * @typedef {{ files: number, crowd: number, store_files: number }} ThinShelf
  * @typedef {{ height: number, first: number, hash: string }} Tree
  * @typedef {{ first: number, leaves: number, files: number, bytes: number,
  *   fid: string | null }} Cell
  * @typedef {{ store: number, version: number, leaves: number, trees: Tree[], step: number,
  *   cells: Cell[] }} Forest
  * @typedef {{ price: string, deposit: string }} Quote
+ * @typedef {{ code: string, message: string }} Warning
+ * @typedef {{ files: Quote[], warnings: Warning[] }} Quotes
  * @typedef {{ miner: string, reason: "wrong" | "silent" }} Fault
  * @typedef {{ miner: string, query_bytes: number, query_start: string, answer_bytes: number,
  *   tokens: number }} Seen
  * @typedef {{ name: string, length: number, download: string, expires_in: number,
  *   lacks_key: boolean, store: number, version: number, cover: number, hidden_among: number,
  *   sent_bytes: number, received_bytes: number, cost: string, bought: string, faulty: Fault[],
- *   unattributed_fault: boolean, seen: Seen[] }} Report
+ *   unattributed_fault: boolean, seen: Seen[], scanned_bytes: number, shelf: Bounds | null,
+ *   thin_shelf: ThinShelf | null }} Report
  * @typedef {{ stage: string, done: number, total: number }} Progress
  * @typedef {{ code: string, message: string, faulty?: Fault[], seen?: Seen[] }} Failure
  * @typedef {Record<string, string | number>} Query
  * @typedef {(progress: Progress) => void} OnProgress
  */
 
-export class ApiError extends Error {
-  /** @param {Failure} failure */
-  constructor({ code, message, faulty = [], seen = [] }) {
-    super(message);
-    this.code = code;
-    this.faulty = faulty;
-    this.seen = seen;
-  }
-}
-
-/**
- * @param {unknown} error
- * @param {string} code
- */
-export function hasCode(error, code) {
-  return error instanceof ApiError && error.code === code;
-}
-
-/**
- * Moves the token from the address, where it could be copied or bookmarked, to this tab's storage.
- * @returns {boolean} Whether there was one.
- */
-export function takeToken() {
-  const token = new URLSearchParams(location.hash.slice(1)).get("token");
-  if (token === null) return false;
-  sessionStorage.setItem("token", token);
-  history.replaceState(null, "", "/");
-  return true;
-}
-
-/** @returns {never} */
-function gone() {
-  const message = "lost touch with pir-dsn ui; if it has stopped, open the address of its next run";
-  throw new ApiError({ code: "gone", message });
-}
-
 /**
  * @param {string} path
  * @param {Query} query
- * @param {RequestInit} init
+ * @param {string} [body]
  */
-async function send(path, query, init = {}) {
-  const pairs = Object.entries(query).map(([name, value]) => [name, String(value)]);
-  const token = encodeURIComponent(sessionStorage.getItem("token") ?? "");
-  const headers = { ...init.headers, authorization: `Bearer ${token}` };
-  const url = `/api/v1/${path}?${new URLSearchParams(pairs)}`;
-  const response = await fetch(url, { ...init, headers }).catch(gone);
-  if (!response.ok) throw new ApiError((await response.json().catch(gone)).error);
-  return response;
-}
-
-/**
- * @param {string} path
- * @param {Query} query
- */
-async function read(path, query = {}) {
-  return (await send(path, query)).json().catch(gone);
+async function read(path, query = {}, body = undefined) {
+  const content = body === undefined ? undefined : new Blob([body]);
+  return (await send(path, query, content)).json().catch(throwUnreachable);
 }
 
 /**
  * Runs a long job, whose answer is lines of progress and then one of result or error.
  * @param {string} path
  * @param {Query} query
- * @param {BodyInit} body
+ * @param {Blob | string} body
  * @param {OnProgress} onProgress
  */
 async function run(path, query, body, onProgress) {
-  const headers = { accept: "application/x-ndjson" };
-  const response = await send(path, query, { method: "POST", headers, body });
-  const reader = (response.body ?? gone()).pipeThrough(new TextDecoderStream()).getReader();
+  const response = await send(path, query, new Blob([body]), "application/x-ndjson");
+  const reader = (response.body ?? throwUnreachable())
+    .pipeThrough(new TextDecoderStream())
+    .getReader();
   let unfinished = "";
   for (;;) {
-    const { value } = await reader.read().catch(gone);
-    const lines = (unfinished + (value ?? gone())).split("\n");
+    const { value } = await reader.read().catch(throwUnreachable);
+    const lines = (unfinished + (value ?? throwUnreachable())).split("\n");
     unfinished = lines.pop() ?? "";
     for (const { progress, error, result } of lines.map((line) => JSON.parse(line))) {
       if (error) throw new ApiError(error);
@@ -121,8 +82,10 @@ export const api = {
   stores: () => read("stores"),
   /** @type {(store: number, query: Query) => Promise<Forest>} */
   forest: (store, query) => read(`stores/${store}/forest`, query),
-  /** @type {(store: string, query: Query) => Promise<Quote>} */
-  quote: (store, query) => read(`stores/${store}/quote`, query),
+  /** @type {(store: number) => Promise<{ shelves: Shelf[] }>} */
+  shelves: (store) => read(`stores/${store}/shelves`),
+  /** @type {(store: string, query: Query, lengths: number[]) => Promise<Quotes>} */
+  quote: (store, query, lengths) => read(`stores/${store}/quote`, query, lengths.join("\n")),
   /** @type {(file: File, query: Query, onProgress: OnProgress) => Promise<unknown>} */
   upload: (file, query, onProgress) => run("files", query, file, onProgress),
   /** @type {(file: string, query: Query, onProgress: OnProgress) => Promise<Report>} */

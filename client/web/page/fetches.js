@@ -1,14 +1,15 @@
 // Fetching a file. Nothing here may make the page read the chain: see state.js.
 
 /** @import { Query, Report } from "./api.js" */
-import { ApiError, api, hasCode } from "./api.js";
+import { api } from "./api.js";
 import { byId, fill, html, valuesOf } from "./dom.js";
-import { bytes, short } from "./format.js";
+import { bytes, sentence, short } from "./format.js";
 import { failureReport, successReport, verdict } from "./report.js";
+import { ApiError, checkServer, hasCode } from "./session.js";
 import { badge, fileName, problem, progressBar, toast } from "./widgets.js";
 
 const STAGES = {
-  starting: "Joining the chain as a stranger",
+  starting: "Opening a new connection to the chain",
   searching: "Reading the catalogue",
   paying: "Buying tokens",
   receiving: "Receiving the answers",
@@ -24,6 +25,10 @@ const list = byId("fetches", HTMLElement);
 let running = 0;
 
 export function startFetches() {
+  const wholeStore = byId("hide-among-all", HTMLInputElement);
+  wholeStore.addEventListener("change", () => {
+    byId("hide-among", HTMLInputElement).disabled = wholeStore.checked;
+  });
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     const input = byId("fetch-file", HTMLInputElement);
@@ -79,8 +84,15 @@ export async function fetchFile(file, label, extra = {}) {
  * @param {Report} report
  */
 function save(report) {
-  const link = html("a", { href: report.download, download: "" }, "Save again");
-  link.click();
+  const attributes = { href: report.download, download: "" };
+  const download = () => html("a", attributes).click();
+  download();
+  const link = html("a", attributes, "Save again");
+  link.addEventListener("click", (event) => {
+    // The browser would save whatever now answers at that address.
+    event.preventDefault();
+    checkServer().then(download, (error) => toast(sentence(error)));
+  });
   setTimeout(() => link.remove(), report.expires_in * 1000);
   return link;
 }

@@ -1,6 +1,9 @@
 // Numbers and names as text.
 
+/** @import { Bounds } from "./api.js" */
+
 const PIR_DECIMALS = 12;
+const LAST_INDEX = 2 ** 32 - 1;
 
 /** @param {number} value */
 export function number(value) {
@@ -22,6 +25,17 @@ export function bytes(size) {
   const power = Math.min(Math.floor(Math.log2(Math.max(size, 1)) / 10), units.length - 1);
   const value = size / 1024 ** power;
   return `${Number(value.toFixed(value < 100 ? 1 : 0))}\u00a0${units[power]}`;
+}
+
+/** @param {Bounds} shelf */
+export function sizeRange({ min_size, max_size }) {
+  return `${min_size > 0 ? bytes(min_size) : "up"} to ${bytes(max_size)}`;
+}
+
+/** @param {Bounds} shelf */
+export function indexRange({ first, last }) {
+  if (last < LAST_INDEX) return `${number(first)} to ${number(last)}`;
+  return first > 1 ? `from ${number(first)}` : "all";
 }
 
 /**

@@ -1,8 +1,9 @@
 // What the miners saw of a fetch, and how each of them did.
 
-/** @import { ApiError, Fault, Report, Seen } from "./api.js" */
+/** @import { Fault, Report, Seen, ThinShelf } from "./api.js" */
+/** @import { ApiError } from "./session.js" */
 import { html } from "./dom.js";
-import { bytes, count, pir } from "./format.js";
+import { bytes, count, indexRange, number, pir, sizeRange } from "./format.js";
 import { badge, fact, shortId, table } from "./widgets.js";
 
 const QUERY_BYTES_SHOWN = 6;
@@ -21,14 +22,15 @@ export function verdict({ faulty, unattributed_fault }) {
 export function successReport(report, saveAgain) {
   /** @type {(shown: boolean, text: string) => HTMLElement | false} */
   const warning = (shown, text) => shown && html("p", { class: "notice warn" }, text);
-  const request = `store ${report.store}, version ${report.version}, rows of ${bytes(report.cover)}`;
   return [
     warning(report.lacks_key, "This looks encrypted, but the link has no key. Was it cut short?"),
     warning(report.hidden_among === 1, "There was no other file to hide this one among."),
+    report.thin_shelf && warning(true, thinShelfNote(report.thin_shelf)),
     html(
       "dl",
       { class: "facts" },
       fact("Hidden among", count(report.hidden_among, "file")),
+      fact("Scanned", bytes(report.scanned_bytes)),
       fact("Sent", bytes(report.sent_bytes)),
       fact("Received", bytes(report.received_bytes)),
       fact("Cost", report.cost === "0" ? "Free" : pir(report.cost)),
@@ -37,15 +39,34 @@ export function successReport(report, saveAgain) {
     html(
       "p",
       { class: "hint" },
-      `Each also saw your IP address and the request: ${request}. `,
+      `Each also saw your IP address and the request: ${describeRequest(report)}. `,
       report.bought !== "0" && `You bought tokens for ${pir(report.bought)}. `,
       saveAgain,
     ),
   ];
 }
 
+/** @param {ThinShelf} shelf */
+function thinShelfNote({ files, crowd, store_files }) {
+  return (
+    `This file’s shelf has only ${number(files)} of the store’s ${count(store_files, "file")}, ` +
+    `fewer than its crowd of ${number(crowd)}. The option “Hide in the whole store” uses them all.`
+  );
+}
+
+/** @param {Report} report */
+function describeRequest({ store, version, shelf, cover }) {
+  const scanned = shelf
+    ? `the shelf (sizes: ${sizeRange(shelf)}; indexes: ${indexRange(shelf)})`
+    : "the whole store";
+  return `store ${store}, version ${version}, ${scanned}, rows of ${bytes(cover)}`;
+}
+
 /** @param {ApiError} error */
 export function failureReport({ code, seen, faulty }) {
+  if (code === "scan_too_large") {
+    return [html("p", { class: "hint" }, "With no options, a fetch scans only one shelf.")];
+  }
   if (code !== "no_right_answer") return [];
   const advice =
     "Think before you try again: a miner that spoils one file and sees you return learns which " +

@@ -4,11 +4,14 @@
 // stores' versions and the user's uploads and deletions, and never a fetch.
 
 /** @import { Account, OwnedFile, Store } from "./api.js" */
-import { api, hasCode, queue } from "./api.js";
+import { api, queue } from "./api.js";
+import { hasCode, setPaused } from "./session.js";
 
 const TICK_MS = 2000;
 /** Funds and terms can change while no store does. */
 const TICKS_PER_ACCOUNT_READ = 15;
+/** One unanswered read may be the browser's doing, as when the machine changes networks. */
+const MAX_UNANSWERED = 3;
 
 /**
  * A value that tells its watchers when it changes.
@@ -40,7 +43,7 @@ export const account = new Watched();
 /** @type {Watched<OwnedFile[]>} */
 export const files = new Watched();
 /** @type {Watched<unknown>} Why the latest read failed, or null. */
-export const trouble = new Watched();
+export const readError = new Watched();
 
 const inOrder = queue();
 let accountReadAt = "";
@@ -63,17 +66,23 @@ async function read(withAccount) {
   accountReadAt = versions;
 }
 
-/** Reads the chain now. It never fails, but sets `trouble`. */
+/** Reads the chain now. It never fails, but sets `readError`. */
 export function refresh(withAccount = true) {
   return inOrder(() => read(withAccount)).then(
-    () => trouble.set(null),
-    (error) => trouble.set(error),
+    () => readError.set(null),
+    (error) => readError.set(error),
   );
 }
 
+/** Reads the chain by the clock, until the session ends or the server stops answering. */
 export async function followChain() {
-  for (let tick = 0; !hasCode(trouble.value, "bad_token"); tick++) {
+  setPaused(false);
+  let unanswered = 0;
+  for (let tick = 0; ; tick++) {
     await refresh(tick % TICKS_PER_ACCOUNT_READ === 0);
+    unanswered = hasCode(readError.value, "unreachable") ? unanswered + 1 : 0;
+    if (unanswered === MAX_UNANSWERED || hasCode(readError.value, "ended")) break;
     await new Promise((resolve) => setTimeout(resolve, TICK_MS));
   }
+  setPaused(true);
 }

@@ -4,6 +4,7 @@
 import { byId, fill, html } from "./dom.js";
 import { showForest, startForest } from "./forest.js";
 import { bytes, count, number, pir } from "./format.js";
+import { showShelves } from "./shelves.js";
 import { stores } from "./state.js";
 import { badge, fact, shortId, table } from "./widgets.js";
 
@@ -58,6 +59,7 @@ function draw(all) {
     table("Miners", ["Miner", "Proved", "Missed", "Standing"], store.miners.map(minerRow)),
   );
   showForest(store);
+  showShelves(store);
 }
 
 /** @param {Store} store */

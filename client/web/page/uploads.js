@@ -3,7 +3,7 @@
 /** @import { Query, Quote } from "./api.js" */
 import { api, queue } from "./api.js";
 import { byId, fill, html, valuesOf } from "./dom.js";
-import { bytes, count, number, pir } from "./format.js";
+import { bytes, count, number, pir, sentence } from "./format.js";
 import { account, refresh, stores } from "./state.js";
 import { chosenStore, describe, showStore } from "./stores.js";
 import { fact, fileName, icon, iconButton, problem, progressBar, toast } from "./widgets.js";
@@ -97,22 +97,25 @@ function offer(files) {
 
 async function price() {
   const pricing = ++pricings;
-  const [files, terms] = [chosen, valuesOf(form)];
+  const files = chosen;
+  const terms = valuesOf(form);
   const box = byId("upload-price", HTMLElement);
+  const notices = byId("upload-warnings", HTMLElement);
   pay.disabled = true;
+  fill(notices);
   fill(box, html("p", { class: "loading muted" }, "Working out the price"));
   try {
     if (!terms.store) throw new Error("no store takes uploads at present");
-    /** @type {Quote[]} */
-    const quotes = [];
-    const priced = [];
-    for (const file of files) {
-      const quote = await api.quote(terms.store, { keep: terms.keep, length: file.size });
-      if (pricing !== pricings) return;
-      quotes.push(quote);
-      priced.push({ file, query: { ...terms, name: file.name, max_price: quote.price } });
-    }
-    orders = priced;
+    const { store, ...query } = terms;
+    const lengths = files.map((file) => file.size);
+    const { files: quotes, warnings } = await api.quote(store, query, lengths);
+    if (pricing !== pricings) return;
+    orders = files.map((file, at) => ({
+      file,
+      query: { ...terms, name: file.name, max_price: quotes[at].price },
+    }));
+    const notice = (/** @type {string} */ text) => html("p", { class: "notice warn" }, text);
+    fill(notices, ...warnings.map(({ message }) => notice(sentence(message))));
     fill(box, ...bill(quotes));
     pay.disabled = false;
   } catch (error) {

@@ -4,18 +4,22 @@
 //! Each fetch gets a light client of its own, with a new peer id, and ends it when it hangs up on
 //! the miners.
 
+use crate::catalogues::CachedCatalogue;
 use crate::error::{ApiError, Code};
 use futures::future::{BoxFuture, FutureExt};
-use pir_dsn_sdk::{Catalogue, Client, Error, Home, Key, StoreId, StoreInfo};
-use std::fs::File;
+use pir_dsn_sdk::{Client, Error, Home, Key, StoreId, StoreInfo};
+use std::{collections::HashMap, fs::File, sync::Arc};
+use tempfile::TempDir;
 use tokio::sync::Mutex;
 
 /// What a [`Server`](crate::Server) works with.
 pub struct Backend {
     home: Home,
     key: Option<Key>,
+    is_dev_network: bool,
     connect: Box<dyn Fn(Home) -> BoxFuture<'static, Result<Client, Error>> + Send + Sync>,
     lasting: Mutex<Option<Client>>,
+    catalogues: Mutex<HashMap<StoreId, Arc<CachedCatalogue>>>,
 }
 
 impl Backend {
@@ -31,7 +35,19 @@ impl Backend {
         Connecting: Future<Output = Result<Client, Error>> + Send + 'static,
     {
         let connect = Box::new(move |home| connect(home).boxed());
-        Self { home, key, connect, lasting: Mutex::new(Some(lasting)) }
+        let lasting = Mutex::new(Some(lasting));
+        Self { home, key, is_dev_network: false, connect, lasting, catalogues: Mutex::default() }
+    }
+
+    /// Says whether the network is only for trying things. On any other, an upload with a
+    /// [public key](Key::is_public) gets a warning.
+    pub fn on_dev_network(self, is_dev_network: bool) -> Self {
+        Self { is_dev_network, ..self }
+    }
+
+    /// Whether anyone can open the files that it stores, on a network where that matters.
+    pub(crate) fn exposes_files(&self) -> bool {
+        !self.is_dev_network && self.key.as_ref().is_some_and(Key::is_public)
     }
 
     pub(crate) fn key(&self) -> Result<&Key, ApiError> {
@@ -45,7 +61,7 @@ impl Backend {
     ) -> Result<T, ApiError> {
         let client = match &mut *self.lasting.lock().await {
             Some(client) => client.clone(),
-            none => none.insert(self.stranger().await?).clone(),
+            none => none.insert(self.new_connection().await?).clone(),
         };
         let done = work(client).await.map_err(ApiError::from);
         if done.as_ref().is_err_and(|error| error.code == Code::ChainUnreachable) {
@@ -58,12 +74,29 @@ impl Backend {
         self.with_lasting(async |client| client.stores().await).await
     }
 
-    pub(crate) async fn catalogue(&self, store: StoreId) -> Result<Catalogue, ApiError> {
-        self.with_lasting(async |client| client.catalogue_apart(store).await).await
+    pub(crate) async fn store(&self, id: StoreId) -> Result<StoreInfo, ApiError> {
+        let found = self.stores().await?.into_iter().find(|store| store.id == id);
+        Ok(found.ok_or(Error::UnknownStore(id))?)
+    }
+
+    /// The catalogue of `store`, which is read again only if the store has changed.
+    pub(crate) async fn catalogue(
+        &self,
+        store: &StoreInfo,
+    ) -> Result<Arc<CachedCatalogue>, ApiError> {
+        let id = store.id;
+        let cached = self.catalogues.lock().await.get(&id).cloned();
+        if let Some(cached) = cached.filter(|cached| cached.is_current(store)) {
+            return Ok(cached);
+        }
+        let read = self.with_lasting(async |client| client.catalogue_apart(id).await).await?;
+        let cached = Arc::new(CachedCatalogue::new(read));
+        self.catalogues.lock().await.insert(id, cached.clone());
+        Ok(cached)
     }
 
     /// A connection that has said nothing yet.
-    pub(crate) async fn stranger(&self) -> Result<Client, Error> {
+    pub(crate) async fn new_connection(&self) -> Result<Client, Error> {
         (self.connect)(self.home.clone()).await
     }
 
@@ -71,5 +104,10 @@ impl Backend {
     /// because the system's temporary folder may be memory.
     pub(crate) fn scratch(&self) -> Result<File, ApiError> {
         Ok(tempfile::tempfile_in(self.home.path())?)
+    }
+
+    /// A folder that goes when it is dropped. A crash leaves it, so it is not for secrets.
+    pub(crate) fn scratch_folder(&self) -> Result<TempDir, ApiError> {
+        Ok(tempfile::tempdir_in(self.home.path())?)
     }
 }

@@ -27,6 +27,7 @@ pub enum Code {
     Declined,
     TooLarge,
     Undecryptable,
+    ScanTooLarge,
     TooManyJobs,
     Failed,
     NoRightAnswer,
@@ -58,7 +59,7 @@ impl Code {
             Self::BadMethod => StatusCode::METHOD_NOT_ALLOWED,
             Self::NoKey | Self::AmbiguousName | Self::Busy | Self::Declined => StatusCode::CONFLICT,
             Self::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
-            Self::Undecryptable => StatusCode::UNPROCESSABLE_ENTITY,
+            Self::Undecryptable | Self::ScanTooLarge => StatusCode::UNPROCESSABLE_ENTITY,
             Self::TooManyJobs => StatusCode::TOO_MANY_REQUESTS,
             Self::Failed => StatusCode::INTERNAL_SERVER_ERROR,
             Self::NoRightAnswer | Self::StoreUnreachable => StatusCode::BAD_GATEWAY,
@@ -88,6 +89,7 @@ impl Code {
             | Error::Declined { .. } => Self::Declined,
             Error::TooLarge { .. } => Self::TooLarge,
             Error::Undecryptable(_) => Self::Undecryptable,
+            Error::ScanTooLarge { .. } => Self::ScanTooLarge,
             Error::NoRightAnswer { .. } => Self::NoRightAnswer,
             Error::Undelivered { .. } | Error::Unanswered(_) | Error::NoTokens { .. } => {
                 Self::StoreUnreachable
@@ -100,7 +102,7 @@ impl Code {
     }
 }
 
-/// The SDK's message, unless that speaks of flags, or of a path that only this server knows.
+/// The SDK's message, with advice in the API's terms, and without paths that only this server knows.
 fn message(error: &Error) -> String {
     match error {
         Error::StoreClosing(store) => format!("store {store} takes nothing new; choose another"),
@@ -114,13 +116,13 @@ fn message(error: &Error) -> String {
             format!("the file would take {size} bytes, over the limit of {limit} in store {store}")
         }
         Error::NoPayer => "this store charges for fetches; allow `buy_tokens`".into(),
-        Error::TokensTooDear { miner, count, price, limit } => {
-            format!("miner {miner} asks {price} for {count} tokens, above its {limit} of the limit")
-        }
+        Error::NoKey => format!("{error}; make one with `pir-dsn key new`, and start `ui` again"),
+        Error::TokensTooDear { .. } => format!("{error}; raise `max_price`"),
+        Error::Undelivered { .. } => format!("{error}; upload the file again to go on"),
+        Error::NoRoom { .. } => format!("{error}; make room, or hide among fewer files"),
+        Error::ScanTooLarge { .. } => format!("{error}; hide among fewer files"),
         Error::UnknownName(name) => format!("none of your files is called {name:?}"),
-        Error::AmbiguousName { name, files } => {
-            format!("{files} files are called {name:?}; give the link of one")
-        }
+        Error::AmbiguousName { .. } => format!("{error}; give the link of one"),
         Error::NoRightAnswer { .. } => "no miner gave the right bytes".into(),
         other => other.to_string(),
     }

@@ -1,7 +1,7 @@
 //! Keeps out the machine's other users, and the other sites in the user's browser.
 
 use crate::error::{ApiError, Code};
-use crate::secret::Secret;
+use crate::{sealed, secret::Secret};
 use axum::extract::{Request, State};
 use axum::http::header::{AUTHORIZATION, HOST, ORIGIN, WWW_AUTHENTICATE};
 use axum::http::{HeaderMap, HeaderValue, uri::Authority};
@@ -50,16 +50,26 @@ fn check_origin(path: &str, headers: &HeaderMap) -> Result<(), ApiError> {
     Ok(())
 }
 
-/// Refuses a request without the token. That is never a cookie, which all ports would share.
+/// Refuses a request that neither has the token nor is sealed with it. The token is never a cookie,
+/// which all ports would share.
 pub async fn token(State(token): State<Secret>, request: Request, next: Next) -> Response {
     let given = request.headers().get(AUTHORIZATION).and_then(|value| value.to_str().ok());
-    match given.and_then(|value| value.split_once(' ')) {
+    let given: String = given.unwrap_or_default().into();
+    match given.split_once(' ') {
         Some((scheme, guess)) if scheme.eq_ignore_ascii_case("bearer") && token.matches(guess) => {
             next.run(request).await
         }
-        _ => {
-            let advice = "send the token of this run of `pir-dsn ui` as `Authorization: Bearer …`";
-            ([(WWW_AUTHENTICATE, "Bearer")], Code::BadToken.with(advice)).into_response()
-        }
+        Some(("Sealed", credentials)) => match sealed::open(&token, credentials, request) {
+            Some((request, proof)) => {
+                ([(sealed::PROOF_HEADER, proof)], next.run(request).await).into_response()
+            }
+            None => bad_token(),
+        },
+        _ => bad_token(),
     }
+}
+
+fn bad_token() -> Response {
+    let advice = "send the token of this run of `pir-dsn ui` as `Authorization: Bearer …`";
+    ([(WWW_AUTHENTICATE, "Bearer")], Code::BadToken.with(advice)).into_response()
 }

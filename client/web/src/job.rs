@@ -31,16 +31,16 @@ impl Jobs {
     /// Never waits: a job that started when a fetch had ended would tell how long its file took
     /// to decrypt.
     pub fn admit(&self, headers: &HeaderMap) -> Result<Job, ApiError> {
-        let turn = self.0.clone().try_acquire_owned().map_err(|_| {
+        let permit = self.0.clone().try_acquire_owned().map_err(|_| {
             Code::TooManyJobs.with(format!("{MAX_JOBS} jobs are running; try again later"))
         })?;
         let accepted = headers.get(ACCEPT).and_then(|value| value.to_str().ok());
-        Ok(Job { turn, in_lines: accepted.is_some_and(|types| types.contains(LINES)) })
+        Ok(Job { permit, in_lines: accepted.is_some_and(|types| types.contains(LINES)) })
     }
 }
 
 pub struct Job {
-    turn: OwnedSemaphorePermit,
+    permit: OwnedSemaphorePermit,
     in_lines: bool,
 }
 
@@ -58,7 +58,7 @@ impl Job {
             report.send_replace((name(stage), done, total));
         }));
         let task = tokio::spawn(async move {
-            let _turn = self.turn;
+            let _permit = self.permit;
             work.await
         });
         if !self.in_lines {

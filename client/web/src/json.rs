@@ -2,7 +2,10 @@
 //!
 //! Amounts are decimal strings in the smallest unit, since they do not fit a JSON number.
 
-use pir_dsn_sdk::{Balance, Fault, Member, Mode, Reason, Report, Seen, StoreInfo, Stored};
+use pir_dsn_sdk::{
+    Balance, Fault, Member, Mode, Reason, Report, Seen, Shelf, ShelfBounds, Shelving, StoreInfo,
+    Stored,
+};
 use serde_json::{Value, json};
 
 /// An account's funds.
@@ -34,6 +37,14 @@ pub fn store(store: &StoreInfo) -> Value {
             "token_price": offer.token_price.to_string(),
         })
     };
+    let shelving = store.shelving.map(|Shelving { policy, from }| {
+        json!({
+            "shelf_size": policy.shelf_size,
+            "crowd": policy.crowd,
+            "from": from,
+            "in_force": store.shelved,
+        })
+    });
     json!({
         "store": store.id.0,
         "open": store.open,
@@ -46,11 +57,34 @@ pub fn store(store: &StoreInfo) -> Value {
         "max_file_size": store.max_file_size,
         "price": store.price.0.to_string(),
         "miners": Vec::from_iter(store.members.iter().map(miner)),
+        "shelving": shelving,
     })
+}
+
+/// The shelves of `store`.
+pub fn shelves(store: &StoreInfo, shelves: &[Shelf]) -> Value {
+    let shelf = |shelf: &Shelf| {
+        let content =
+            json!({ "files": shelf.files, "bytes": shelf.bytes, "thin": is_thin(store, shelf) });
+        merged(bounds(shelf.bounds), content)
+    };
+    shelves.iter().map(shelf).collect()
+}
+
+/// Whether `shelf` has fewer files than the crowd, while `store` has others.
+pub fn is_thin(store: &StoreInfo, shelf: &Shelf) -> bool {
+    store.shelving.is_some_and(|shelving| shelf.files < shelving.policy.crowd.min(store.files))
+}
+
+fn bounds(ShelfBounds { min_size, max_size, first, last }: ShelfBounds) -> Value {
+    json!({ "min_size": min_size, "max_size": max_size, "first": first.0, "last": last.0 })
 }
 
 /// A fetch that succeeded.
 pub fn report(report: &Report) -> Value {
+    let thin_shelf = report.thin_shelf.map(|shelf| {
+        json!({ "files": shelf.files, "crowd": shelf.crowd, "store_files": shelf.store_files })
+    });
     let fetch = json!({
         "fid": report.fid.to_string(),
         "size": report.size,
@@ -59,6 +93,9 @@ pub fn report(report: &Report) -> Value {
         "mode": if report.mode == Mode::Single { "single" } else { "multi" },
         "cover": report.cover,
         "hidden_among": report.hidden_among,
+        "scanned_bytes": report.scanned_bytes,
+        "shelf": report.shelf.map(bounds),
+        "thin_shelf": thin_shelf,
         "sent_bytes": report.sent_bytes,
         "received_bytes": report.received_bytes,
         "resumed_bytes": report.resumed_bytes,

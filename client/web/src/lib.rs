@@ -3,6 +3,7 @@
 //! | To see how | Read |
 //! | --- | --- |
 //! | other users and other sites are kept out | `guard` |
+//! | the page is kept from a program that takes the port | `sealed` |
 //! | a fetch is kept apart from the account | `backend` |
 //! | a request is read, and a failure told | `params`, `error` |
 //! | a long job reports its progress | `job` |
@@ -11,17 +12,21 @@
 
 mod api;
 mod backend;
+mod catalogues;
 mod downloads;
 mod error;
 mod guard;
+mod hide_among;
 mod job;
 pub mod json;
 mod page;
 mod params;
+mod sealed;
 mod secret;
 mod server;
 
 pub use backend::Backend;
+pub use hide_among::parse_hide_among;
 pub use server::Server;
 
 /// Runs disk or CPU work off the async threads.

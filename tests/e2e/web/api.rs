@@ -39,7 +39,8 @@ fn the_api_is_guarded_and_keeps_a_fetch_apart_from_the_account() {
 }
 
 fn strangers_are_refused(ui: &Ui) {
-    for route in ["account", "files", "stores", "stores/1/quote", "stores/1/forest"] {
+    let of_a_store = ["stores/1/quote", "stores/1/forest", "stores/1/shelves"];
+    for route in ["account", "files", "ping", "stores"].into_iter().chain(of_a_store) {
         ui.curl(&format!("/api/v1/{route}"), &[]).fails(401, "bad_token");
     }
     for route in ["files?name=a", "fetches", "deletions"] {
@@ -103,6 +104,7 @@ fn an_upload_takes_its_quote(ui: &Ui, alice: &User) -> Value {
     let file = lines.pop().unwrap()["result"].take();
     assert!(!lines.is_empty() && lines.iter().all(|line| line["progress"]["stage"].is_string()));
     assert_eq!(file["stores"], json!([{ "store": 2, "index": 1 }]));
+    assert_eq!((&file["warnings"], &quote["warnings"]), (&json!([]), &json!([])));
 
     let listed = &ui.call("files", &[]).json()["files"][0];
     assert_eq!((&listed["name"], &listed["stores"]), (&json!("<b>– a.html"), &file["stores"]));
@@ -110,6 +112,13 @@ fn an_upload_takes_its_quote(ui: &Ui, alice: &User) -> Value {
     let held = amount(&ui.call("account", &[]).json()["held"]);
     assert_eq!(held, amount(&file["price"]) + amount(&quote["deposit"]));
     assert_eq!(ui.call("stores/2/forest", &[]).json()["cells"][0]["fid"], file["fid"]);
+
+    // The catalogue is not read again while its version stands, or its copy would come back.
+    let copies = alice.home.join("catalogues");
+    std::fs::remove_dir_all(&copies).unwrap();
+    assert_eq!(ui.call("files", &[]).json()["files"][0]["stores"], file["stores"]);
+    assert!(!copies.exists());
+
     let store = &ui.call("stores", &[]).json()["stores"][1];
     assert_eq!((&store["files"], &store["miners"][3]["missed"]), (&json!(1), &json!(0)));
     file

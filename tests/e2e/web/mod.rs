@@ -1,18 +1,19 @@
 //! `pir-dsn ui`: its page in Chromium, and its API through curl.
 
 mod api;
+mod shelves;
 mod ui;
 
 use crate::harness::{Network, eventually};
-use serde_json::json;
+use serde_json::{Value, json};
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::LazyLock;
 use ui::Ui;
 
-/// The steps are in `web/page.test.js`.
+/// The steps are in `web/impostor.test.js` and `web/page.test.js`.
 #[test]
 fn the_page_stores_fetches_names_a_liar_and_deletes() {
-    let scripts = scripts();
     let network = Network::start(&["--retrieval-price", "0.001", "--max-file-size", "1MiB"]);
     let bob = network.user("bob", "//Bob");
     // Each fills a row, so that a member that has spoiled them all is wrong but for 2^-40.
@@ -22,7 +23,7 @@ fn the_page_stores_fetches_names_a_liar_and_deletes() {
     eventually("the member has the files", || files.iter().all(|file| liar.blob(file).exists()));
 
     let ui = Ui::start(&network.alice(), &[]);
-    let scene = json!({
+    let setup = json!({
         "url": ui.url,
         "token": ui.token,
         "link": files[0]["link"],
@@ -30,8 +31,14 @@ fn the_page_stores_fetches_names_a_liar_and_deletes() {
         "liar": liar.account,
         "blobs": Vec::from_iter(files.iter().map(|file| liar.blob(file))),
     });
-    let mut node = Command::new("node");
-    succeed(node.arg("page.test.js").current_dir(scripts).env("SCENE", scene.to_string()));
+    run_script("impostor.test.js", &setup);
+    run_script("page.test.js", &setup);
+}
+
+#[track_caller]
+fn run_script(name: &str, setup: &Value) {
+    static FOLDER: LazyLock<PathBuf> = LazyLock::new(scripts);
+    succeed(Command::new("node").arg(name).current_dir(&*FOLDER).env("SETUP", setup.to_string()));
 }
 
 /// The folder of the browser's scripts, with their packages as the lock file has them.

@@ -1,5 +1,5 @@
 // The page against a real network. web.rs starts that, with six files of Bob's in store 2 and a
-// price on fetches, and describes it in SCENE. Each step goes on from the one before.
+// price on fetches, and describes it in SETUP. Each step goes on from the one before.
 
 import assert from "node:assert/strict";
 import { readFile, writeFile } from "node:fs/promises";
@@ -10,32 +10,32 @@ import { launch, Visitor } from "./visitor.js";
  * @type {{ url: string, token: string, link: string, original: string, liar: string,
  *   blobs: string[] }}
  */
-const scene = JSON.parse(process.env.SCENE ?? "");
-const ADDRESS = `${scene.url}/#token=${scene.token}`;
+const setup = JSON.parse(process.env.SETUP ?? "");
+const ADDRESS = `${setup.url}/#token=${setup.token}`;
 const MARKUP = '<img src=x onerror="alert(1)">.html';
 const SCRIPT = "<script>alert(2)</script>";
 
 const browser = await launch();
-const alice = await Visitor.arrive(browser);
+const alice = await Visitor.open(browser);
 const { page } = alice;
 
 after(() => browser.close());
 
 afterEach(({ passed }) => {
-  assert.deepEqual(alice.mishaps, []);
+  assert.deepEqual(alice.errors, []);
   // The later steps would only wait in vain.
   if (!passed) return browser.close();
 });
 
 test("the page is locked without its token, and takes that out of the address", async () => {
-  await page.goto(scene.url);
+  await page.goto(setup.url);
   await page.getByText("This page needs its token").waitFor();
   await page.goto(ADDRESS);
   await page.getByText("No files yet").waitFor();
-  assert.equal(page.url(), `${scene.url}/`);
+  assert.equal(page.url(), `${setup.url}/`);
   await page.getByText("3 trees with 7 leaves").waitFor();
   assert.equal(await page.getByRole("table", { name: "Miners" }).getByRole("row").count(), 5);
-  await alice.checkLooks();
+  await alice.checkAppearance();
 });
 
 test("a file that is too large is refused before anything is paid", async () => {
@@ -52,7 +52,7 @@ test("a dropped file is priced, takes the vacant leaf, and its name stays text",
   const forMonth = Number.parseFloat(await price.innerText());
   await page.getByLabel("Keep for").selectOption("1 year");
   assert.ok(Number.parseFloat(await price.innerText()) > 10 * forMonth && forMonth > 0);
-  await alice.checkLooks();
+  await alice.checkAppearance();
   await alice.button("Pay and store").click();
 
   await page.locator("#uploads").getByRole("progressbar").waitFor();
@@ -71,27 +71,27 @@ test("tokens are bought only on request, and a page is saved and not run", async
   assert.equal(new Set(queries).size, 4);
 
   const address = await page.getByRole("link", { name: "Save again" }).getAttribute("href");
-  await alice.saved(() => assert.rejects(page.goto(scene.url + address), /Download is starting/));
+  await alice.saved(() => assert.rejects(page.goto(setup.url + address), /Download is starting/));
 });
 
 test("a member that spoiled its files is named as a liar", async () => {
-  for (const blob of scene.blobs) {
+  for (const blob of setup.blobs) {
     const bytes = await readFile(blob);
     bytes[bytes.length >> 1] ^= 1;
     await writeFile(blob, bytes);
   }
-  await page.getByLabel("Name or link").fill(scene.link);
+  await page.getByLabel("Name or link").fill(setup.link);
   const file = await alice.saved(() => alice.button("Fetch").click());
   assert.equal(file.name, "bob's-0");
-  assert.ok(file.bytes.equals(await readFile(scene.original)));
+  assert.ok(file.bytes.equals(await readFile(setup.original)));
   const liar = alice.latestFetch.getByRole("row").filter({ hasText: "Lied" });
-  assert.equal(await liar.locator("code").first().getAttribute("title"), scene.liar);
+  assert.equal(await liar.locator("code").first().getAttribute("title"), setup.liar);
   assert.equal(await alice.latestFetch.getByText("Honest").count(), 3);
-  await alice.checkLooks();
+  await alice.checkAppearance();
 });
 
 test("a link cut short says so", async () => {
-  await page.getByLabel("Name or link").fill(scene.link.slice(0, -9));
+  await page.getByLabel("Name or link").fill(setup.link.slice(0, -9));
   await alice.button("Fetch").click();
   await alice.latestFetch.getByText("cut short").waitFor();
 });
@@ -129,7 +129,7 @@ test("the keyboard alone uploads, fetches, copies and deletes", async () => {
 
 test("it fits a phone, in the dark, where a fetch makes it ask nothing else", async () => {
   const viewport = { width: 320, height: 640 };
-  const phone = await Visitor.arrive(browser, { viewport, colorScheme: "dark", hasTouch: true });
+  const phone = await Visitor.open(browser, { viewport, colorScheme: "dark", hasTouch: true });
   // Without timers the page asks only once by itself, so any later request is the fetch's doing.
   await phone.page.addInitScript(() => {
     const wait = setTimeout;
@@ -142,17 +142,17 @@ test("it fits a phone, in the dark, where a fetch makes it ask nothing else", as
   phone.requests = [];
   await phone.page.getByLabel("Name or link").fill(MARKUP);
   assert.equal((await phone.saved(() => phone.button("Fetch").tap())).bytes.toString(), SCRIPT);
-  await phone.checkLooks();
+  await phone.checkAppearance();
   const asked = phone.requests.filter(
     (url) => url.includes("/api/") && !url.includes("/downloads/"),
   );
-  assert.deepEqual(asked, [`${scene.url}/api/v1/fetches?`]);
+  assert.deepEqual(asked, [`${setup.url}/api/v1/ping`, `${setup.url}/api/v1/fetches`]);
 
   await phone.button(`Delete ${MARKUP}`).tap();
-  await phone.checkLooks();
+  await phone.checkAppearance();
   await phone.button("Delete").tap();
   await phone.page.getByText("No files yet").waitFor();
-  assert.deepEqual(phone.mishaps, []);
+  assert.deepEqual(phone.errors, []);
 });
 
 test("an open page follows what is done elsewhere", async () => {
@@ -170,8 +170,8 @@ test("it says when it has lost the server, and recovers", async () => {
 });
 
 test("nothing was loaded from elsewhere, and no address held a secret", () => {
-  const [, key] = scene.link.split("#");
+  const [, key] = setup.link.split("#");
   const stray = (/** @type {string} */ url) =>
-    !url.startsWith(`${scene.url}/`) || url.includes(scene.token) || url.includes(key);
+    !url.startsWith(`${setup.url}/`) || url.includes(setup.token) || url.includes(key);
   assert.deepEqual(alice.requests.filter(stray), []);
 });

@@ -7,7 +7,7 @@ import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 /** It only keeps a broken build from hanging. */
-const PATIENCE_MS = 180_000;
+const TIMEOUT_MS = 180_000;
 const MAX_TABS = 60;
 
 export function launch() {
@@ -18,26 +18,26 @@ export class Visitor {
   /** @type {string[]} The address of every request. */
   requests = [];
   /** @type {string[]} Exceptions, breaches of the page's policy, and boxes opened by a script. */
-  mishaps = [];
+  errors = [];
 
   /** @param {Page} page */
   constructor(page) {
     this.page = page;
-    page.setDefaultTimeout(PATIENCE_MS);
+    page.setDefaultTimeout(TIMEOUT_MS);
     page.on("request", (request) => this.requests.push(request.url()));
-    page.on("pageerror", (error) => this.mishaps.push(String(error)));
+    page.on("pageerror", (error) => this.errors.push(String(error)));
     page.on(
       "console",
-      (line) => /Policy|Trusted/.test(line.text()) && this.mishaps.push(line.text()),
+      (line) => /Policy|Trusted/.test(line.text()) && this.errors.push(line.text()),
     );
-    page.on("dialog", (box) => box.dismiss().then(() => this.mishaps.push(box.message())));
+    page.on("dialog", (box) => box.dismiss().then(() => this.errors.push(box.message())));
   }
 
   /**
    * @param {Browser} browser
    * @param {BrowserContextOptions} options
    */
-  static async arrive(browser, options = {}) {
+  static async open(browser, options = {}) {
     const permissions = ["clipboard-read", "clipboard-write"];
     return new Visitor(await browser.newPage({ permissions, ...options }));
   }
@@ -67,15 +67,16 @@ export class Visitor {
   /**
    * @param {string} name
    * @param {string} text
+   * @param {number} times How often the file repeats it.
    */
-  async drop(name, text) {
+  async drop(name, text, times = 1) {
     const dataTransfer = await this.page.evaluateHandle(
-      ([name, text]) => {
+      ([name, text, times]) => {
         const transfer = new DataTransfer();
-        transfer.items.add(new File([text], name));
+        transfer.items.add(new File([text.repeat(times)], name));
         return transfer;
       },
-      [name, text],
+      [name, text, times],
     );
     await this.page.dispatchEvent("#choose", "drop", { dataTransfer });
   }
@@ -90,7 +91,7 @@ export class Visitor {
   }
 
   /** Nothing sticks out at the side, and axe finds no fault, in contrast or otherwise. */
-  async checkLooks() {
+  async checkAppearance() {
     const overhang = await this.page.evaluate(() => document.body.scrollWidth - innerWidth);
     assert.ok(overhang <= 0, `the page is ${overhang} px too wide`);
     await this.page.evaluate(axe.source);

@@ -4,7 +4,7 @@ use super::{Api, PREFIX, Reference, Segment, Shared};
 use crate::downloads::{Download, LIFETIME};
 use crate::error::ApiError;
 use crate::params::{Params, bad};
-use crate::{blocking, json};
+use crate::{blocking, json, parse_hide_among};
 use axum::extract::{Path, Request, State};
 use axum::response::Response;
 use pir_dsn_sdk::{Fetched, GetOptions, Mode};
@@ -22,7 +22,7 @@ pub async fn fetch(State(api): Shared, request: Request) -> Result<Response, Api
 
     job.run(async move |progress| {
         options.progress = progress;
-        let client = api.backend.stranger().await?;
+        let client = api.backend.new_connection().await?;
         // Given the key, it would ask a node for the account's names.
         let link = file.resolve(&client, None).await?;
         let fetched = client.get(&link, &options).await?;
@@ -43,7 +43,9 @@ fn options(params: &mut Params, api: &Api) -> Result<GetOptions, ApiError> {
         Some("multi") => Some(Mode::Multi),
         Some(_) => return Err(bad("mode", "it must be auto, single or multi")),
     };
-    options.hide_among = params.optional("hide_among")?;
+    if let Some(text) = params.optional::<String>("hide_among")? {
+        options.hide_among = Some(parse_hide_among(&text).map_err(|why| bad("hide_among", why))?);
+    }
     options.collusion = params.optional("collusion")?;
     options.fallback = params.flag("fallback")?;
     options.max_price = params.optional("max_price")?.unwrap_or(options.max_price);

@@ -48,8 +48,8 @@ pub async fn view(State(api): Shared, store: Segment, uri: Uri) -> Result<Respon
             _ => Err(bad("cells", format!("the most is {MAX_CELLS}"))),
         }
     })?;
-    let catalogue = api.backend.catalogue(store).await?;
-    let mut forest = blocking(move || describe(&catalogue, &window)).await?;
+    let cached = api.backend.catalogue(&api.backend.store(store).await?).await?;
+    let mut forest = blocking(move || describe(&cached.catalogue, &window)).await?;
     forest["store"] = store.0.into();
     Ok(json_response(forest))
 }

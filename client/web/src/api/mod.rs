@@ -3,10 +3,12 @@
 mod fetch;
 mod forest;
 mod owner;
+mod quote;
 mod stores;
 mod upload;
+mod warnings;
 
-use crate::error::{ApiError, Code};
+use crate::error::{ApiError, Code, json_response};
 use crate::{Backend, downloads::Downloads, guard, job::Jobs, secret::Secret};
 use axum::Router;
 use axum::body::{Body, to_bytes};
@@ -14,6 +16,7 @@ use axum::extract::{Path, State, rejection::PathRejection};
 use axum::middleware::from_fn_with_state;
 use axum::routing::{get, post};
 use pir_dsn_sdk::{Client, Error, Key, Link, StoreId};
+use serde_json::json;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -23,7 +26,7 @@ const PREFIX: &str = "/api/v1";
 const MAX_REFERENCE_LEN: usize = 4096;
 
 /// How long a request's body may stall.
-const PATIENCE: Duration = Duration::from_secs(30);
+const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 
 struct Api {
     backend: Backend,
@@ -43,9 +46,11 @@ pub fn routes(backend: Backend, token: Secret) -> Router {
         .route("/files", get(owner::files).post(upload::store))
         .route("/deletions", post(owner::delete))
         .route("/fetches", post(fetch::fetch))
+        .route("/ping", get(async || json_response(json!({}))))
         .route("/stores", get(stores::list))
         .route("/stores/{store}/forest", get(forest::view))
-        .route("/stores/{store}/quote", get(upload::quote))
+        .route("/stores/{store}/quote", get(quote::one).post(quote::several))
+        .route("/stores/{store}/shelves", get(stores::shelves))
         .route_layer(from_fn_with_state(token, guard::token))
         .route("/downloads/{id}", get(fetch::download))
         .method_not_allowed_fallback(async || {
@@ -62,6 +67,15 @@ fn store_id(segment: Segment) -> Result<StoreId, ApiError> {
     id.ok_or_else(|| Code::BadRequest.with("a store is given by its number"))
 }
 
+/// A body of up to `limit` bytes of text, which is to be `what`.
+async fn read_text(body: Body, what: &str, limit: usize) -> Result<String, ApiError> {
+    let bytes = tokio::time::timeout(BODY_TIMEOUT, to_bytes(body, limit)).await;
+    let bytes = bytes.ok().and_then(Result::ok).filter(|bytes| !bytes.is_empty());
+    bytes.and_then(|bytes| String::from_utf8(bytes.into()).ok()).ok_or_else(|| {
+        Code::BadRequest.with(format!("the body must be {what}, in at most {limit} bytes of UTF-8"))
+    })
+}
+
 /// A file as a request gives it: in the body, since a link holds its key and URLs get logged.
 enum Reference {
     Link(Link),
@@ -70,14 +84,7 @@ enum Reference {
 
 impl Reference {
     async fn read(body: Body) -> Result<Self, ApiError> {
-        let bytes = tokio::time::timeout(PATIENCE, to_bytes(body, MAX_REFERENCE_LEN)).await;
-        let bytes = bytes.ok().and_then(Result::ok).filter(|bytes| !bytes.is_empty());
-        let text =
-            bytes.and_then(|bytes| String::from_utf8(bytes.into()).ok()).ok_or_else(|| {
-                Code::BadRequest.with(format!(
-                "the body must be a link or a name, in at most {MAX_REFERENCE_LEN} bytes of UTF-8"
-            ))
-            })?;
+        let text = read_text(body, "a link or a name", MAX_REFERENCE_LEN).await?;
         if !Link::is_meant(&text) {
             return Ok(Self::Name(text));
         }

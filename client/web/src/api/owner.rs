@@ -6,9 +6,9 @@ use crate::params::Params;
 use crate::{blocking, json};
 use axum::extract::{Request, State};
 use axum::response::Response;
-use pir_dsn_sdk::{Catalogue, Fid, Index, Owned, StoreId};
+use pir_dsn_sdk::{Fid, Owned};
 use serde_json::json;
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 
 pub async fn account(State(api): Shared) -> Result<Response, ApiError> {
     let account = api.backend.key()?.account();
@@ -22,17 +22,22 @@ pub async fn account(State(api): Shared) -> Result<Response, ApiError> {
 pub async fn files(State(api): Shared) -> Result<Response, ApiError> {
     let key = api.backend.key()?;
     let files = api.backend.with_lasting(async |client| client.files(key).await).await?;
-    let stores = BTreeSet::from_iter(files.iter().flat_map(|file| file.link.stores.clone()));
+    let used = BTreeSet::from_iter(files.iter().flat_map(|file| file.link.stores.clone()));
     let mut catalogues = Vec::new();
-    for store in stores {
-        catalogues.push((store, api.backend.catalogue(store).await?));
+    for store in api.backend.stores().await?.into_iter().filter(|store| used.contains(&store.id)) {
+        catalogues.push((store.id, api.backend.catalogue(&store).await?));
     }
 
     blocking(move || {
-        let indexes = indexes(&files, &catalogues)?;
+        let fids: Vec<Fid> = files.iter().map(|file| file.link.fid).collect();
+        let mut indexes = HashMap::new();
+        for (store, catalogue) in catalogues {
+            indexes.insert(store, catalogue.indexes(&fids)?);
+        }
         let files = files.iter().map(|Owned { name, link, size, expires, remaining, .. }| {
             let stores = link.stores.iter().map(|&store| {
-                json!({ "store": store.0, "index": indexes.get(&(store, link.fid)).map(|at| at.0) })
+                let index = indexes.get(&store).and_then(|found| *found.get(&link.fid)?);
+                json!({ "store": store.0, "index": index.map(|index| index.0) })
             });
             json!({
                 "name": name.as_ref().map(|name| name.to_string_lossy()),
@@ -47,23 +52,6 @@ pub async fn files(State(api): Shared) -> Result<Response, ApiError> {
         Ok(json_response(json!({ "files": Vec::from_iter(files) })))
     })
     .await
-}
-
-fn indexes(
-    files: &[Owned],
-    catalogues: &[(StoreId, Catalogue)],
-) -> Result<HashMap<(StoreId, Fid), Index>, ApiError> {
-    let owned: HashSet<Fid> = files.iter().map(|file| file.link.fid).collect();
-    let mut indexes = HashMap::new();
-    for (store, catalogue) in catalogues {
-        for file in catalogue.files() {
-            let (index, entry) = file?;
-            if owned.contains(&entry.fid) {
-                indexes.insert((*store, entry.fid), index);
-            }
-        }
-    }
-    Ok(indexes)
 }
 
 pub async fn delete(State(api): Shared, request: Request) -> Result<Response, ApiError> {

@@ -1,26 +1,17 @@
-//! Pricing a file, and storing it.
+//! Storing a file.
 
-use super::{PATIENCE, Segment, Shared, store_id};
-use crate::error::{ApiError, Code, json_response};
+use super::{BODY_TIMEOUT, Shared, warnings};
+use crate::error::{ApiError, Code};
 use crate::params::Params;
 use axum::body::{Body, HttpBody};
 use axum::extract::{Request, State};
-use axum::{http::Uri, response::Response};
+use axum::response::Response;
 use bytesize::ByteSize;
 use futures::StreamExt;
-use pir_dsn_sdk::{Error, PutOptions, Source, StoreId, StoreInfo};
+use pir_dsn_sdk::{Client, Error, PutOptions, Source, StoreId, StoreInfo};
 use serde_json::{Value, json};
 use std::{fs::File, os::fd::AsRawFd, time::Duration};
 use tokio::{io::AsyncWriteExt, time::timeout};
-
-pub async fn quote(State(api): Shared, store: Segment, uri: Uri) -> Result<Response, ApiError> {
-    let id = store_id(store)?;
-    let (length, keep) = Params::read(&uri, |it| Ok((it.required("length")?, keep(it)?)))?;
-    let store = roomiest(api.backend.stores().await?, &[id])?;
-    check_length(length, &store)?;
-    let (price, deposit) = store.quote(length, keep)?;
-    Ok(json_response(json!({ "price": price.0.to_string(), "deposit": deposit.0.to_string() })))
-}
 
 pub async fn store(State(api): Shared, request: Request) -> Result<Response, ApiError> {
     let (key, job) = (api.backend.key()?.clone(), api.jobs.admit(request.headers())?);
@@ -29,17 +20,21 @@ pub async fn store(State(api): Shared, request: Request) -> Result<Response, Api
     let content = api.backend.scratch()?;
     let source = Source::Named { path: format!("/dev/fd/{}", content.as_raw_fd()).into(), name };
     source.check()?;
-    let store = roomiest(api.backend.stores().await?, &options.stores)?;
+    let store = with_highest_limit(api.backend.stores().await?, &options.stores)?;
     receive(request.into_body(), &content, &store).await?;
 
     job.run(async move |progress| {
         // The source's path leads to this file only while it is open.
         let _content = content;
         options.progress = progress;
-        let mut result = Value::Null;
-        let note = |file| result = crate::json::stored(&file);
-        api.backend.with_lasting(async |it| it.put(&key, &[source], &options, note).await).await?;
-        Ok(result)
+        let put = async |client: Client| {
+            let upload = client.prepare(&key, &[source], &options).await?;
+            let warnings = warnings::of_upload(&api.backend, &upload.thin_shelves().await?);
+            let mut stored = Value::Null;
+            upload.run(|file| stored = crate::json::stored(&file)).await?;
+            Ok(crate::json::merged(stored, json!({ "warnings": warnings })))
+        };
+        api.backend.with_lasting(put).await
     })
     .await
 }
@@ -53,18 +48,18 @@ fn options(params: &mut Params) -> Result<PutOptions, ApiError> {
     Ok(options)
 }
 
-fn keep(params: &mut Params) -> Result<Duration, ApiError> {
+pub fn keep(params: &mut Params) -> Result<Duration, ApiError> {
     Ok(params.optional("keep")?.map_or(PutOptions::default().keep, Duration::from_secs))
 }
 
 /// The store that takes the largest files, of those `named` or else of all.
-fn roomiest(mut stores: Vec<StoreInfo>, named: &[StoreId]) -> Result<StoreInfo, Error> {
+fn with_highest_limit(mut stores: Vec<StoreInfo>, named: &[StoreId]) -> Result<StoreInfo, Error> {
     stores.retain(|store| named.is_empty() || named.contains(&store.id));
     let missing = || named.first().copied().map_or(Error::NoStores, Error::UnknownStore);
     stores.into_iter().max_by_key(|store| store.max_file_size).ok_or_else(missing)
 }
 
-fn check_length(length: u64, store: &StoreInfo) -> Result<(), ApiError> {
+pub fn check_length(length: u64, store: &StoreInfo) -> Result<(), ApiError> {
     if length <= store.max_file_size {
         return Ok(());
     }
@@ -77,7 +72,7 @@ async fn receive(body: Body, into: &File, store: &StoreInfo) -> Result<(), ApiEr
     let broken = || Code::BadRequest.with("the file did not arrive whole; nothing was paid");
     let mut file = tokio::fs::File::from_std(into.try_clone()?);
     let (mut chunks, mut length) = (body.into_data_stream(), 0);
-    while let Some(chunk) = timeout(PATIENCE, chunks.next()).await.map_err(|_| broken())? {
+    while let Some(chunk) = timeout(BODY_TIMEOUT, chunks.next()).await.map_err(|_| broken())? {
         let chunk = chunk.map_err(|_| broken())?;
         length += chunk.len() as u64;
         check_length(length, store)?;
