@@ -1,6 +1,6 @@
 //! A file's life in a store of one miner.
 
-use crate::harness::{Network, noise};
+use crate::harness::{Network, User, noise};
 use rustix::process::Signal;
 use serde_json::{Value, json};
 use std::ffi::OsStr;
@@ -98,6 +98,8 @@ fn names_pipes_and_shared_files_work_as_expected() {
     let link = String::from_utf8(alice.pipe(&["put", "-"], &stream).stdout()).unwrap();
     assert!(bob.run(&["get", &link, "-o", "-"]).stdout() == stream);
 
+    links_come_from_standard_input(&alice, &bob, &link, &stream);
+
     // One FID has one index, and goes with its last owner.
     let [hers, his] =
         [&alice, &bob].map(|user| user.put("shared", &[500], &["--public"]).remove(0));
@@ -116,6 +118,26 @@ fn names_pipes_and_shared_files_work_as_expected() {
     bytes[at] ^= 1;
     std::fs::write(&kept, bytes).unwrap();
     assert_eq!(bob.catalogue("1"), expected);
+}
+
+fn links_come_from_standard_input(alice: &User, bob: &User, link: &str, content: &[u8]) {
+    assert!(bob.pipe(&["get", "-", "-o", "-"], link.as_bytes()).stdout() == content);
+    bob.run(&["get", "-"]).fails(3, "standard input has no link");
+    alice.run(&["rm", "-"]).fails(2, "standard input has no link");
+
+    let other = alice.put("listed", &[10], &[]).remove(0);
+    let list = format!("{link}{}\r\n", other["link"].as_str().unwrap());
+    let renewed = alice.pipe(&["renew", "-", "--keep", "60d", "--json"], list.as_bytes()).lines();
+    assert_eq!((renewed.len(), &renewed[1]["fid"]), (2, &other["fid"]));
+
+    // A file that is called `-` goes on being found by that name, and is never removed by mistake.
+    alice.pipe(&["put", "-", "--name", "-"], b"dash").stdout();
+    assert_eq!(alice.run(&["get", "-", "-o", "-"]).stdout(), b"dash");
+    alice.pipe(&["rm", "-"], list.as_bytes()).fails(2, "/dev/stdin");
+    assert_eq!(alice.pipe(&["rm", "/dev/stdin", "--json"], list.as_bytes()).lines().len(), 2);
+    bob.try_get(&other, &[]).fails(3, "may have been removed");
+    assert_eq!(alice.json(&["rm", "-"]).len(), 1);
+    alice.pipe(&["rm", "-"], list.as_bytes()).fails(3, "may have been removed");
 }
 
 #[test]

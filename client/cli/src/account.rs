@@ -7,9 +7,9 @@ use serde_json::json;
 #[derive(clap::Subcommand)]
 pub enum KeyCommand {
     /// Make a key, and keep it in the home
-    New(Protection),
+    New(PasswordArgs),
     /// Read a recovery phrase or a secret URI from standard input, and keep it in the home
-    Import(Protection),
+    Import(PasswordArgs),
     /// Print the key's account
     Show {
         /// Print its recovery phrase instead
@@ -19,7 +19,7 @@ pub enum KeyCommand {
 }
 
 #[derive(clap::Args)]
-pub struct Protection {
+pub struct PasswordArgs {
     /// Encrypt the key with a password, which is asked for or taken from PIR_DSN_PASSWORD
     #[arg(long)]
     password: bool,
@@ -27,8 +27,8 @@ pub struct Protection {
 
 pub fn key(context: &Context, command: KeyCommand) -> anyhow::Result<()> {
     let account = match command {
-        KeyCommand::New(protection) => {
-            let account = save(context, || Ok(Key::new_phrase()), protection)?;
+        KeyCommand::New(args) => {
+            let account = save(context, || Ok(Key::new_phrase()), args)?;
             eprintln!(
                 "The key is in {:?}. `pir-dsn key show --phrase` prints its recovery phrase: keep a \
                  copy, since it alone opens your files.",
@@ -36,7 +36,7 @@ pub fn key(context: &Context, command: KeyCommand) -> anyhow::Result<()> {
             );
             account
         }
-        KeyCommand::Import(protection) => save(context, password::phrase, protection)?,
+        KeyCommand::Import(args) => save(context, password::phrase, args)?,
         KeyCommand::Show { phrase: false } => context.account()?,
         KeyCommand::Show { phrase: true } => {
             let file = context.key_file()?;
@@ -52,13 +52,13 @@ pub fn key(context: &Context, command: KeyCommand) -> anyhow::Result<()> {
 fn save(
     context: &Context,
     secret: impl FnOnce() -> std::io::Result<String>,
-    protection: Protection,
+    args: PasswordArgs,
 ) -> anyhow::Result<Account> {
     let path = context.home.key_path();
     if path.exists() {
         return Err(Error::KeyExists(path).into());
     }
-    let (secret, password) = (secret()?, protection.password.then(password::new).transpose()?);
+    let (secret, password) = (secret()?, args.password.then(password::new).transpose()?);
     Ok(context.home.save_key(&secret, password.as_deref())?.account())
 }
 

@@ -1,42 +1,18 @@
 //! The command line.
 
-use crate::{account, dev, examples, fetch, manage, put, tokens, ui, verify};
+use crate::global_args::GlobalArgs;
+use crate::{account, dev, examples, fetch, manage, put, stores, tokens, ui, verify};
 use clap::{Parser, Subcommand};
 use pir_dsn_sdk::StoreId;
-use std::path::PathBuf;
 
 /// Store files, and fetch them without anyone learning which.
 #[derive(Parser)]
 #[command(name = "pir-dsn", version, after_help = examples::ALL)]
 pub struct Args {
     #[command(flatten)]
-    pub common: Common,
+    pub global: GlobalArgs,
     #[command(subcommand)]
     pub command: Command,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Everywhere")]
-pub struct Common {
-    /// Print one JSON object a line
-    #[arg(long, global = true)]
-    pub json: bool,
-
-    /// The folder for key, names and catalogues [default: the platform's data folder]
-    #[arg(long, global = true, value_name = "DIR", env = "PIR_DSN_HOME")]
-    pub home: Option<PathBuf>,
-
-    /// The network's raw chain spec [default: the home's]
-    #[arg(long, global = true, value_name = "SPEC")]
-    pub chain: Option<PathBuf>,
-
-    /// Believe your own node at this WebSocket address, in place of the light client's proofs
-    #[arg(long, global = true, value_name = "URL", env = "PIR_DSN_RPC")]
-    pub rpc: Option<String>,
-
-    /// A key file, or a secret URI such as //Bob [default: the home's key]
-    #[arg(long, global = true, env = "PIR_DSN_KEY", hide_env_values = true)]
-    pub key: Option<String>,
 }
 
 #[derive(Subcommand)]
@@ -62,8 +38,8 @@ pub enum Command {
         #[arg(long, value_name = "ID")]
         store: Option<StoreId>,
     },
-    /// List the stores, their prices, and their miners' proof record
-    Stores,
+    /// List the stores, their prices, their shelves, and their miners' proof record
+    Stores(stores::StoresArgs),
     /// Read a whole catalogue anew, and check it against the accumulator's roots
     Verify(verify::VerifyArgs),
     /// Make, import or show this home's key

@@ -1,7 +1,7 @@
 //! A progress bar on standard error, if that is a terminal.
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use pir_dsn_sdk::{Progress, Stage, Update};
+use pir_dsn_sdk::{Progress, Stage};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -23,16 +23,12 @@ impl Bar {
         Self(bar)
     }
 
-    /// Follows a transfer. A line that `remark` makes of an update goes above the bar.
-    pub fn follow(
-        &self,
-        remark: impl Fn(Update) -> Option<String> + Send + Sync + 'static,
-    ) -> Progress {
-        let (bar, last) = (self.0.clone(), Arc::new(Mutex::new(None)));
+    /// Follows a transfer. It shows nothing of the file: whoever stopped a fetch because of what it
+    /// showed would tell a node or a miner as much.
+    pub fn follow(&self) -> Progress {
+        let bar = self.0.clone();
+        let last = Arc::new(Mutex::new(None));
         Progress::new(move |update| {
-            if let Some(line) = remark(update) {
-                bar.suspend(|| eprintln!("{line}"));
-            }
             let is_moving = matches!(update.stage, Stage::Sending | Stage::Receiving)
                 || (1..update.total).contains(&update.done);
             let now = (update.stage, is_moving);
@@ -51,7 +47,7 @@ impl Bar {
     }
 
     /// Runs `print` while the bar is off the screen.
-    pub fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
+    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
         self.0.suspend(print)
     }
 }

@@ -1,9 +1,9 @@
 //! What every command starts from.
 
-use crate::{args::Common, output::Output, password};
-use pir_dsn_sdk::{Account, Client, Error, Home, Key, KeyFile, Link};
-use std::ffi::{OsStr, OsString};
-use std::os::unix::{ffi::OsStrExt, fs::MetadataExt};
+use crate::{global_args::GlobalArgs, output::Output, password};
+use pir_dsn_sdk::{Account, Client, Error, Home, Key, KeyFile};
+use serde_json::Value;
+use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::sync::Once;
 
@@ -16,7 +16,7 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn new(Common { json, home, chain, rpc, key }: Common) -> Result<Self, Error> {
+    pub fn new(GlobalArgs { json, home, chain, rpc, key }: GlobalArgs) -> Result<Self, Error> {
         Ok(Self { home: Home::open(home)?, output: Output { json }, chain, rpc, key })
     }
 
@@ -26,6 +26,13 @@ impl Context {
         };
         eprintln!("note: trusting {url} for all chain state; nothing that it says is proved");
         Client::connect_rpc(self.home.clone(), url).await
+    }
+
+    pub async fn reuse_or_connect(&self, client: Option<Client>) -> Result<Client, Error> {
+        match client {
+            Some(client) => Ok(client),
+            None => self.connect().await,
+        }
     }
 
     /// The key, for which a password may have to be typed.
@@ -40,7 +47,7 @@ impl Context {
     }
 
     /// The key, if there is one that needs no password.
-    pub fn open_key(&self) -> Result<Option<Key>, Error> {
+    pub fn unlocked_key(&self) -> Result<Option<Key>, Error> {
         if self.key_file()?.is_some_and(|file| file.is_locked()) {
             return Ok(None);
         }
@@ -48,6 +55,31 @@ impl Context {
             Err(Error::NoKey) => Ok(None),
             key => key.map(Some),
         }
+    }
+
+    /// Warns if anyone can open what `key` stores, unless the network is only for trying things.
+    pub fn warn_of_public_key(&self, key: &Key) {
+        if key.is_public() && !self.is_dev_network() {
+            eprintln!(
+                "warning: this key is only a derivation path on the public development phrase, so \
+                 anyone can open the files that it stores; make a key with `pir-dsn key new`"
+            );
+        }
+    }
+
+    /// A node at `--rpc` counts only if this home's `dev` runs it.
+    pub fn is_dev_network(&self) -> bool {
+        if let Some(url) = &self.rpc {
+            return self.dev_rpc().as_ref() == Some(url);
+        }
+        let spec = self.home.chain_spec(self.chain.as_deref()).unwrap_or_default();
+        serde_json::from_str(&spec).is_ok_and(|spec: Value| spec["chainType"] == "Development")
+    }
+
+    /// The node of the network that `dev` runs, or last ran, in this home.
+    pub fn dev_rpc(&self) -> Option<String> {
+        let text = std::fs::read_to_string(self.home.dev_dir().join("rpc")).ok()?;
+        Some(text.trim().into())
     }
 
     pub fn account(&self) -> Result<Account, Error> {
@@ -65,25 +97,5 @@ impl Context {
             });
         }
         Ok(Some(file))
-    }
-}
-
-/// A file as the user gave it.
-pub enum Reference {
-    Link(Link),
-    Name(OsString),
-}
-
-impl Reference {
-    /// Needs no network, so a malformed link is reported at once.
-    pub fn parse(text: &OsStr) -> Result<Self, Error> {
-        match text.to_str().filter(|text| Link::is_meant(text)) {
-            Some(link) => Ok(Self::Link(link.parse()?)),
-            None => {
-                // As a shell completes the name of a folder.
-                let name = text.as_bytes().strip_suffix(b"/").map_or(text, OsStr::from_bytes);
-                Ok(Self::Name(name.into()))
-            }
-        }
     }
 }

@@ -8,7 +8,7 @@ Examples:
   pir-dsn ui                           do the same in a browser
 
 Exit codes: 0 done, 1 failed, 2 wrong usage, 3 no such file, 4 no miner gave the right bytes, \
-130 interrupted.";
+5 the miners refuse so large a scan, 130 interrupted.";
 
 pub const DEV: &str = "\
 Examples:
@@ -29,13 +29,16 @@ pub const GET: &str = "\
 Examples:
   pir-dsn get report.pdf                       one of your files, by name
   pir-dsn get 'pirdsn://2/FID#KEY' -o inbox/   anyone's, by link
-  pir-dsn get note.txt --hide-among 100 -o -   cheaper, and to standard output
+  pir-dsn get - < link.txt                     the same, with the link out of the process list
+  pir-dsn get note.txt --hide-among 100 -o -   among 100 of like size, and to standard output
+  pir-dsn get note.txt --hide-among all        in the whole store, and not only its shelf
 
 After an interruption, run the same command again: it goes on from where it was.";
 
 pub const RM: &str = "\
 Examples:
-  pir-dsn rm report.pdf photos";
+  pir-dsn rm report.pdf photos
+  pir-dsn rm - < links.txt";
 
 pub const RENEW: &str = "\
 Examples:

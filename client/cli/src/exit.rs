@@ -1,5 +1,6 @@
 //! How a command ends.
 
+use crate::hints;
 use pir_dsn_sdk::{Error, KeyError};
 use std::io::{self, ErrorKind};
 use std::{fmt, process::ExitCode};
@@ -52,7 +53,7 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     {
         return ExitCode::SUCCESS;
     }
-    eprintln!("error: {error:#}");
+    eprintln!("error: {}", hints::message(error));
     ExitCode::from(match (error.downcast_ref(), error.downcast_ref()) {
         (Some(Stop::Usage(_)), _) => 2,
         (Some(Stop::Interrupted), _) => 130,
@@ -71,6 +72,7 @@ fn code(error: &Error) -> u8 {
         | Error::AmbiguousName { .. } => 2,
         Error::MissingSource(_) | Error::NotFound { .. } | Error::UnknownName(_) => 3,
         Error::NoRightAnswer { .. } => 4,
+        Error::ScanTooLarge { .. } => 5,
         _ => 1,
     }
 }

@@ -1,25 +1,21 @@
 //! `get`.
 
 use crate::bar::Bar;
-use crate::context::{Context, Reference};
+use crate::context::Context;
 use crate::exit::Stop;
-use crate::output::{counted, printable};
-use bytesize::ByteSize;
-use pir_dsn_sdk::{
-    Amount, Destination, Error, Fetched, GetOptions, Link, Mode, Report, Stage, Update,
-};
+use crate::fetch_notes;
+use crate::output::printable;
+use crate::reference::{Arguments, Purpose, Reference};
+use pir_dsn_sdk::{Amount, Client, Destination, Error, Fetched, GetOptions, Link, Mode};
 use pir_dsn_web::json;
 use serde_json::json;
 use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
-/// A fetch is worth a hint if it takes so many bytes, and so many times the file's size.
-const COSTLY: (u64, u64) = (4 << 20, 16);
-
 #[derive(clap::Args)]
 pub struct GetArgs {
-    /// A link, or the name of one of your files
+    /// A link, or the name of one of your files; - reads a link from standard input
     #[arg(value_name = "LINK|NAME")]
     file: OsString,
 
@@ -35,8 +31,9 @@ pub struct GetArgs {
     #[arg(long, value_enum, default_value_t = ModeArg::Auto)]
     mode: ModeArg,
 
-    /// Hide among at least K files of like size instead of all, for a cheaper fetch
-    #[arg(long, value_name = "K")]
+    /// Hide among at least K files of like size, or among all of the store's [default: among those
+    /// of the file's shelf]
+    #[arg(long, value_name = "K|all", value_parser = pir_dsn_web::parse_hide_among)]
     hide_among: Option<NonZero<usize>>,
 
     /// Stay private even if T members of a subnet collude [default: as many as may be faulty]
@@ -60,7 +57,12 @@ enum ModeArg {
 }
 
 pub async fn get(context: &Context, args: GetArgs) -> anyhow::Result<()> {
-    let file = Reference::parse(&args.file)?;
+    let arguments = Arguments::parse(std::slice::from_ref(&args.file))?;
+    // Without the key, so that no node is asked about the account.
+    let (files, client) = arguments.read(context, None, Purpose::Fetch).await?;
+    let [file] = <[Reference; 1]>::try_from(files).map_err(|files| {
+        Stop::Usage(format!("standard input has {} links, and `get` takes one", files.len()))
+    })?;
     let destination = destination(args.output.as_deref(), &file);
     match &destination {
         Some(destination) => destination.check(args.force)?,
@@ -79,7 +81,7 @@ pub async fn get(context: &Context, args: GetArgs) -> anyhow::Result<()> {
     options.collusion = args.collusion.map(NonZero::get);
     options.fallback = args.fallback;
     options.max_price = args.max_price.unwrap_or(options.max_price);
-    options.payer = context.open_key()?;
+    options.payer = context.unlocked_key()?;
     if args.fallback {
         eprintln!(
             "warning: with --fallback, a miner that spoils one file and watches for a second try \
@@ -87,17 +89,17 @@ pub async fn get(context: &Context, args: GetArgs) -> anyhow::Result<()> {
         );
     }
 
-    let fetched = match fetch(context, &file, &mut options).await {
+    let fetched = match fetch(context, client, &file, &mut options).await {
         // A password is asked for only now that the key is needed.
         Err(Error::NoPayer | Error::UnknownName(_))
             if options.payer.is_none() && context.key_file()?.is_some() =>
         {
             options.payer = Some(context.key()?);
-            fetch(context, &file, &mut options).await
+            fetch(context, None, &file, &mut options).await
         }
         fetched => fetched,
     }?;
-    warn(&fetched);
+    fetch_notes::warn(&fetched, &options);
 
     let report = fetched.report();
     let path = match &destination {
@@ -105,7 +107,7 @@ pub async fn get(context: &Context, args: GetArgs) -> anyhow::Result<()> {
         None => fetched.write_to(std::io::stdout().lock()).map(|()| None)?,
     };
     if !context.output.json {
-        eprintln!("{}", summary(report));
+        eprintln!("{}", fetch_notes::summary(report));
     }
     let print = |path: PathBuf| {
         let json = json::merged(json::report(report), json!({ "path": path.to_string_lossy() }));
@@ -116,10 +118,11 @@ pub async fn get(context: &Context, args: GetArgs) -> anyhow::Result<()> {
 
 async fn fetch(
     context: &Context,
+    client: Option<Client>,
     file: &Reference,
     options: &mut GetOptions,
 ) -> Result<Fetched, Error> {
-    let mut client = context.connect().await?;
+    let mut client = context.reuse_or_connect(client).await?;
     let link: Link = match file {
         Reference::Link(link) => link.clone(),
         Reference::Name(name) => match client.find(name, None).await {
@@ -137,21 +140,9 @@ async fn fetch(
             found => found?,
         },
     };
-    let (bar, hides_among_all) = (Bar::new("Connecting"), options.hide_among.is_none());
-    options.progress = bar.follow(move |update| hint(update).filter(|_| hides_among_all));
+    let bar = Bar::new("Connecting");
+    options.progress = bar.follow();
     client.get(&link, options).await
-}
-
-fn hint(Update { stage, total, .. }: Update) -> Option<String> {
-    let Stage::Planned { size } = stage else { return None };
-    (total >= COSTLY.0 && total / COSTLY.1 >= size).then(|| {
-        format!(
-            "note: hiding this {} file among all of the store's takes a download of {}; \
-             --hide-among K hides it among K or more of like size, for less",
-            ByteSize(size),
-            ByteSize(total)
-        )
-    })
 }
 
 /// `None` is standard output.
@@ -167,35 +158,4 @@ fn destination(output: Option<&Path>, file: &Reference) -> Option<Destination> {
         }
         _ => Destination::Folder(folder.into()),
     })
-}
-
-fn warn(fetched: &Fetched) {
-    for fault in &fetched.report().faulty {
-        eprintln!("warning: {fault}");
-    }
-    if fetched.report().unattributed_fault {
-        eprintln!("warning: a member gave a wrong answer; at this --collusion it cannot be named");
-    }
-    if fetched.lacks_key() {
-        eprintln!("warning: the file looks encrypted, but the link has no #KEY; was it cut short?");
-    }
-}
-
-fn summary(report: &Report) -> String {
-    let mut text = format!(
-        "Fetched {} from store {}, hidden among {}, for {} sent, {} received and {}",
-        ByteSize(report.size),
-        report.store,
-        counted(report.hidden_among, "file"),
-        ByteSize(report.sent_bytes),
-        ByteSize(report.received_bytes),
-        if report.cost == Amount(0) { "no charge".into() } else { report.cost.to_string() },
-    );
-    if report.resumed_bytes > 0 {
-        text += &format!(" ({} had come before)", ByteSize(report.resumed_bytes));
-    }
-    if report.bought > Amount(0) {
-        text += &format!(" (from new tokens worth {})", report.bought);
-    }
-    text + "."
 }

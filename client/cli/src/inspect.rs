@@ -1,10 +1,9 @@
-//! `ls` and `stores`.
+//! `ls`.
 
 use crate::context::Context;
-use crate::output::{counted, printable};
+use crate::output::printable;
 use bytesize::ByteSize;
-use pir_dsn_sdk::{Amount, Entry, Index, StoreId, StoreInfo};
-use pir_dsn_web::json;
+use pir_dsn_sdk::{Entry, Index, StoreId};
 use serde_json::json;
 use std::io::{BufWriter, Write};
 use std::time::Duration;
@@ -21,7 +20,12 @@ pub async fn files(context: &Context) -> anyhow::Result<()> {
         let name = file.name.map_or("-".into(), |name| printable(&name));
         (
             json,
-            [name, ByteSize(file.size).to_string(), roughly(file.remaining), file.link.to_string()],
+            [
+                name,
+                ByteSize(file.size).to_string(),
+                format_remaining(file.remaining),
+                file.link.to_string(),
+            ],
         )
     });
     Ok(context.output.table(["NAME", "SIZE", "TERM LEFT", "LINK"], rows)?)
@@ -46,41 +50,8 @@ pub async fn catalogue(context: &Context, store: StoreId) -> anyhow::Result<()> 
     Ok(out.flush()?)
 }
 
-pub async fn stores(context: &Context) -> anyhow::Result<()> {
-    let stores = context.connect().await?.stores().await?;
-    let text = |store: &StoreInfo| {
-        let state = match (store.open, store.closing) {
-            (false, _) => " (forming)",
-            (_, true) => " (closing)",
-            _ => "",
-        };
-        let (files, bytes) = (counted(store.files as usize, "file"), ByteSize(store.bytes));
-        let (room, limit) = (store.capacity.saturating_sub(store.used), store.max_file_size);
-        let mut text = format!(
-            "Store {}{state}: {files}, {bytes}; {} free, for files of up to {}; {} a GiB and day",
-            store.id,
-            ByteSize(room),
-            ByteSize(limit),
-            store.price,
-        );
-        for miner in &store.members {
-            let (record, price) = (miner.record, Amount(miner.offer.token_price));
-            text += &format!(
-                "\n  {}  proved {}, missed {}",
-                miner.account, record.proved, record.missed
-            );
-            text +=
-                &if price.0 > 0 { format!("; {price} a token") } else { "; free queries".into() };
-        }
-        text
-    };
-    Ok(stores
-        .iter()
-        .try_for_each(|store| context.output.result(json::store(store), text(store)))?)
-}
-
 /// In the largest unit that fits, to the nearest whole one.
-fn roughly(time: Duration) -> String {
+fn format_remaining(time: Duration) -> String {
     let seconds = time.as_secs();
     let units = [(86_400, "d"), (3600, "h"), (60, "m")];
     let (unit, name) = units.into_iter().find(|(unit, _)| seconds >= *unit).unwrap_or((1, "s"));

@@ -8,11 +8,18 @@ mod dev;
 mod examples;
 mod exit;
 mod fetch;
+mod fetch_notes;
+mod global_args;
+mod hints;
 mod inspect;
+mod link_input;
 mod manage;
 mod output;
 mod password;
 mod put;
+mod reference;
+mod shelves;
+mod stores;
 mod tokens;
 mod ui;
 mod verify;
@@ -43,8 +50,8 @@ fn main() -> ExitCode {
     done.map_or_else(|error| exit::report(&error), |()| ExitCode::SUCCESS)
 }
 
-async fn run(Args { common, command }: Args) -> anyhow::Result<()> {
-    let context = || Context::new(common);
+async fn run(Args { global, command }: Args) -> anyhow::Result<()> {
+    let context = || Context::new(global);
     match command {
         // These two handle signals themselves, since they have things to stop.
         Command::Dev(options) => dev::run(&context()?, options).await,
@@ -56,7 +63,7 @@ async fn run(Args { common, command }: Args) -> anyhow::Result<()> {
         Command::Renew(args) => interruptible(manage::renew(&context()?, args)).await,
         Command::Ls { store: None } => interruptible(inspect::files(&context()?)).await,
         Command::Ls { store: Some(id) } => interruptible(inspect::catalogue(&context()?, id)).await,
-        Command::Stores => interruptible(inspect::stores(&context()?)).await,
+        Command::Stores(args) => interruptible(stores::list(&context()?, args)).await,
         Command::Verify(args) => interruptible(verify::verify(&context()?, args)).await,
         Command::Tokens { command } => interruptible(tokens::run(&context()?, command)).await,
         Command::Balance => interruptible(account::balance(&context()?)).await,

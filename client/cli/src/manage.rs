@@ -1,16 +1,17 @@
 //! `rm` and `renew`.
 
 use crate::bar::Bar;
-use crate::context::{Context, Reference};
-use crate::output::{printable, spelled};
-use crate::put::Paying;
+use crate::context::Context;
+use crate::output::{format_term, printable};
+use crate::put::PriceArgs;
+use crate::reference::{Arguments, Purpose, Reference};
 use pir_dsn_sdk::{Client, Key, Link, RenewOptions};
 use serde_json::json;
 use std::{ffi::OsString, time::Duration};
 
 #[derive(clap::Args)]
 pub struct Files {
-    /// Links, or names of your files
+    /// Links, or names of your files; - reads links from standard input, one a line
     #[arg(required = true, value_name = "LINK|NAME")]
     files: Vec<OsString>,
 }
@@ -25,15 +26,15 @@ pub struct RenewArgs {
     keep: Duration,
 
     #[command(flatten)]
-    paying: Paying,
+    price: PriceArgs,
 }
 
 pub async fn remove(context: &Context, files: Files) -> anyhow::Result<()> {
-    let (key, client, links) = files.resolve(context).await?;
+    let Selection { key, client, links, names } = files.resolve(context, Purpose::Remove).await?;
     let bar = Bar::new("Removing");
     client.remove(&key, &links).await?;
     drop(bar);
-    for (name, link) in files.names(&links).zip(&links) {
+    for (name, link) in names.iter().zip(&links) {
         let json = json!({ "fid": link.fid.to_string() });
         context.output.result(json, format_args!("Removed {name}."))?;
     }
@@ -41,15 +42,17 @@ pub async fn remove(context: &Context, files: Files) -> anyhow::Result<()> {
 }
 
 pub async fn renew(context: &Context, args: RenewArgs) -> anyhow::Result<()> {
-    let (key, client, links) = args.files.resolve(context).await?;
+    let Selection { key, client, links, names } =
+        args.files.resolve(context, Purpose::Renew).await?;
     let mut options = RenewOptions::new(args.keep);
-    (options.max_price, options.dry_run) = (args.paying.max_price, args.paying.dry_run);
+    options.max_price = args.price.max_price;
+    options.dry_run = args.price.dry_run;
     let bar = Bar::new("Renewing");
     let renewed = client.renew(&key, &links, &options).await?;
     drop(bar);
 
-    let keep = spelled(args.keep);
-    for (name, file) in args.files.names(&links).zip(renewed) {
+    let keep = format_term(args.keep);
+    for (name, file) in names.iter().zip(renewed) {
         let (fid, price) = (file.fid.to_string(), file.price);
         let text = match (file.extended, options.dry_run) {
             (false, _) => format!("{name} is already paid for {keep}."),
@@ -62,26 +65,35 @@ pub async fn renew(context: &Context, args: RenewArgs) -> anyhow::Result<()> {
     Ok(())
 }
 
-impl Files {
-    async fn resolve(&self, context: &Context) -> anyhow::Result<(Key, Client, Vec<Link>)> {
-        let files: Vec<Reference> =
-            self.files.iter().map(|file| Reference::parse(file)).collect::<Result<_, _>>()?;
-        let (key, client) = (context.key()?, context.connect().await?);
-        let mut links = Vec::new();
-        for file in files {
-            links.push(match file {
-                Reference::Link(link) => link,
-                Reference::Name(name) => client.find(&name, Some(&key)).await?,
-            });
-        }
-        Ok((key, client, links))
-    }
-
+/// The files that a command is about, and what it takes to change them.
+struct Selection {
+    key: Key,
+    client: Client,
+    links: Vec<Link>,
     /// What to call each file. A link is not repeated, since it holds the file's key.
-    fn names(&self, links: &[Link]) -> impl Iterator<Item = String> {
-        self.files.iter().zip(links).map(|(given, link)| match Reference::parse(given) {
-            Ok(Reference::Name(name)) => printable(&name),
-            _ => link.fid.to_string(),
-        })
+    names: Vec<String>,
+}
+
+impl Files {
+    async fn resolve(&self, context: &Context, purpose: Purpose) -> anyhow::Result<Selection> {
+        let arguments = Arguments::parse(&self.files)?;
+        let key = context.key()?;
+        let (files, client) = arguments.read(context, Some(&key), purpose).await?;
+        let client = context.reuse_or_connect(client).await?;
+        let mut links = Vec::new();
+        let mut names = Vec::new();
+        for file in files {
+            match file {
+                Reference::Link(link) => {
+                    names.push(link.fid.to_string());
+                    links.push(link);
+                }
+                Reference::Name(name) => {
+                    names.push(printable(&name));
+                    links.push(client.find(&name, Some(&key)).await?);
+                }
+            }
+        }
+        Ok(Selection { key, client, links, names })
     }
 }

@@ -30,18 +30,27 @@ impl Output {
             rows.into_iter().try_for_each(|(json, _)| writeln!(out, "{json}"))?;
             return out.flush();
         }
-        let cells = rows.into_iter().map(|(_, cells)| cells);
-        let lines: Vec<[String; N]> =
-            [headings.map(String::from)].into_iter().chain(cells).collect();
-        let widths: [usize; N] = std::array::from_fn(|column| {
-            lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)
-        });
-        for line in &lines {
-            let padded = line.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  "));
-            writeln!(out, "{}", padded.collect::<String>().trim_end())?;
+        for line in aligned(headings, rows.into_iter().map(|(_, cells)| cells)) {
+            writeln!(out, "{line}")?;
         }
         out.flush()
     }
+}
+
+/// The lines of a table.
+pub fn aligned<const N: usize>(
+    headings: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> Vec<String> {
+    let rows: Vec<[String; N]> = [headings.map(String::from)].into_iter().chain(rows).collect();
+    let widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+    });
+    let line = |row: &[String; N]| -> String {
+        let padded = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  "));
+        padded.collect::<String>().trim_end().into()
+    };
+    rows.iter().map(line).collect()
 }
 
 /// As in "1 file" and "2 files".
@@ -50,7 +59,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 /// A term as the user would say it. `humantime` makes months and odd minutes of 90 days.
-pub fn spelled(term: Duration) -> String {
+pub fn format_term(term: Duration) -> String {
     match (term.as_secs() / DAY, term.as_secs() % DAY) {
         (days @ 1.., 0) => counted(days as usize, "day"),
         _ => humantime::format_duration(term).to_string(),

@@ -3,7 +3,8 @@
 use crate::bar::Bar;
 use crate::context::Context;
 use crate::exit::Stop;
-use crate::output::{counted, printable, spelled};
+use crate::output::{counted, format_term, printable};
+use crate::shelves;
 use bytesize::ByteSize;
 use pir_dsn_sdk::{Amount, PutOptions, Source, StoreId, Stored, Upload};
 use pir_dsn_web::json;
@@ -33,11 +34,11 @@ pub struct PutArgs {
     keep: Duration,
 
     #[command(flatten)]
-    paying: Paying,
+    price: PriceArgs,
 }
 
 #[derive(clap::Args)]
-pub struct Paying {
+pub struct PriceArgs {
     /// Pay no more than this for all files, as 0.5 or 2PIR, or in the smallest unit
     #[arg(long, value_name = "AMOUNT")]
     pub max_price: Option<Amount>,
@@ -60,28 +61,35 @@ pub struct SendArgs {
 pub async fn put(context: &Context, args: PutArgs) -> anyhow::Result<()> {
     let sources = sources(args.paths, args.name)?;
     let key = context.key()?;
+    context.warn_of_public_key(&key);
     let client = context.connect().await?;
     let bar = Bar::new("Preparing");
     let mut options = PutOptions::default();
-    (options.stores, options.public, options.keep) = (args.stores, args.public, args.keep);
-    (options.max_price, options.progress) = (args.paying.max_price, bar.follow(|_| None));
+    options.stores = args.stores;
+    options.public = args.public;
+    options.keep = args.keep;
+    options.max_price = args.price.max_price;
+    options.progress = bar.follow();
 
     let upload = client.prepare(&key, &sources, &options).await?;
     let stores = Vec::from_iter(upload.stores().iter().map(|store| format!("store {store}")));
     let why =
         if options.stores.is_empty() { " (picked for you; --store names another)" } else { "" };
-    let (files, keep) = (counted(sources.len(), "file"), spelled(args.keep));
+    let (files, keep) = (counted(sources.len(), "file"), format_term(args.keep));
     let what = format!("{files} in {}{why} for {keep}", stores.join(" and "));
-    if args.paying.dry_run {
+    upload.check().await?;
+    for warning in shelves::thin_warnings(&upload.thin_shelves().await?) {
+        bar.suspend(|| eprintln!("{warning}"));
+    }
+    if args.price.dry_run {
         return show_price(context, &upload, &what, bar).await;
     }
-    upload.check().await?;
-    bar.aside(|| eprintln!("Keeping {what} costs at most {}.", upload.price()));
+    bar.suspend(|| eprintln!("Keeping {what} costs at most {}.", upload.price()));
 
     let mut printed = Ok(());
     let print = |file: Stored| {
         if printed.is_ok() {
-            printed = bar.aside(|| announce(context, &file));
+            printed = bar.suspend(|| print_stored(context, &file));
         }
     };
     upload.run(print).await?;
@@ -91,8 +99,8 @@ pub async fn put(context: &Context, args: PutArgs) -> anyhow::Result<()> {
 pub async fn send(context: &Context, args: SendArgs) -> anyhow::Result<()> {
     let source = sources(vec![args.path], None)?.remove(0);
     let (client, bar) = (context.connect().await?, Bar::new("Looking for the request"));
-    let stored = client.send(&source, args.store, &bar.follow(|_| None)).await?;
-    Ok(bar.aside(|| announce(context, &stored))?)
+    let stored = client.send(&source, args.store, &bar.follow()).await?;
+    Ok(bar.suspend(|| print_stored(context, &stored))?)
 }
 
 fn sources(paths: Vec<PathBuf>, name: Option<OsString>) -> anyhow::Result<Vec<Source>> {
@@ -116,7 +124,6 @@ async fn show_price(
     what: &str,
     bar: Bar,
 ) -> anyhow::Result<()> {
-    upload.check().await?;
     let files = upload.quote().await?;
     drop(bar);
     let rows = files.iter().map(|file| {
@@ -136,7 +143,7 @@ async fn show_price(
     Ok(())
 }
 
-fn announce(context: &Context, file: &Stored) -> io::Result<()> {
+fn print_stored(context: &Context, file: &Stored) -> io::Result<()> {
     let Stored { source, link, size, indexes, .. } = file;
     if !context.output.json {
         let places = indexes.iter().map(|(store, index)| format!("index {index} of store {store}"));

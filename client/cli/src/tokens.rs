@@ -12,7 +12,7 @@ pub enum TokenCommand {
         /// The store
         #[arg(long, value_name = "ID")]
         store: StoreId,
-        /// How many from each; a fetch takes one for every 16 MiB of the store's largest file
+        /// How many from each; a fetch takes more for wider rows and for a longer scan
         #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..=4096))]
         count: u32,
         /// Pay no more than this in all, as 0.5 or 2PIR, or in the smallest unit
@@ -26,7 +26,7 @@ pub async fn run(context: &Context, command: Option<TokenCommand>) -> anyhow::Re
     if let Some(TokenCommand::Buy { store, count, max_price }) = command {
         let (key, bar) = (context.key()?, Bar::new("Buying tokens"));
         let paid = client.buy_tokens(&key, store, count, Some(max_price)).await?;
-        bar.aside(|| eprintln!("Paid {paid}."));
+        bar.suspend(|| eprintln!("Paid {paid}."));
     }
     let mut rows = Vec::new();
     for store in client.stores().await? {

@@ -19,6 +19,7 @@ pub async fn run(context: &Context, options: Options) -> anyhow::Result<()> {
         Err(Error::NoKey) => None,
         key => Some(key?),
     };
+    key.iter().for_each(|key| context.warn_of_public_key(key));
     let port = options.port.unwrap_or(0);
     let server = Server::bind(port)
         .await
@@ -39,7 +40,8 @@ pub async fn run(context: &Context, options: Options) -> anyhow::Result<()> {
             }
         }
     };
-    let backend = Backend::new(context.home.clone(), key, first, connect);
+    let backend = Backend::new(context.home.clone(), key, first, connect)
+        .on_dev_network(context.is_dev_network());
 
     if !context.output.json {
         eprintln!("Open this address, and keep it to yourself. Ctrl-C stops the page.");

@@ -68,8 +68,7 @@ pub async fn verify(context: &Context, args: VerifyArgs) -> anyhow::Result<()> {
 }
 
 fn archive_url(context: &Context) -> Result<String, Stop> {
-    let of_dev = || std::fs::read_to_string(context.home.dev_dir().join("rpc")).ok();
-    let url = context.rpc.clone().or_else(|| of_dev().filter(|_| context.chain.is_none()));
+    let url = context.rpc.clone().or_else(|| context.dev_rpc().filter(|_| context.chain.is_none()));
     url.map(|url| url.trim().into())
         .ok_or_else(|| Stop::Usage("--history needs an archive node; give one with --rpc".into()))
 }

@@ -1,5 +1,6 @@
 //! What the command line does before it needs a network.
 
+use std::fs::File;
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 use tempfile::TempDir;
@@ -13,10 +14,17 @@ fn run(dir: &TempDir, args: &[&str]) -> (i32, String) {
 }
 
 fn run_with(dir: &TempDir, args: &[&str], password: Option<&str>) -> (i32, String) {
+    finish(command(dir, args).envs(password.map(|it| ("PIR_DSN_PASSWORD", it))))
+}
+
+fn command(dir: &TempDir, args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pir-dsn"));
-    command.env_remove("PIR_DSN_PASSWORD").envs(password.map(|it| ("PIR_DSN_PASSWORD", it)));
-    command.env("PIR_DSN_LOG", "trace");
-    command.current_dir(dir).env_remove("PIR_DSN_KEY").args(["--home", "home"]).args(args);
+    command.env_remove("PIR_DSN_PASSWORD").env_remove("PIR_DSN_KEY").env("PIR_DSN_LOG", "trace");
+    command.current_dir(dir).args(["--home", "home"]).args(args);
+    command
+}
+
+fn finish(command: &mut Command) -> (i32, String) {
     let output = command.output().unwrap();
     (
         output.status.code().unwrap(),
@@ -35,6 +43,8 @@ fn bad_input_has_its_exit_code_and_says_why() {
         (&["rm", "pirdsn://one/two"], 2, "stores by number"),
         (&["get", &link, "--collusion", "0"], 2, "--collusion"),
         (&["get", &link, "--hide-among", "0"], 2, "--hide-among"),
+        (&["get", &link, "--hide-among", "most"], 2, "or `all`"),
+        (&["get", &link, "--hide-among", "all"], 1, "pir-dsn dev"),
         (&["get", &link, "--json", "-o", "-"], 2, "standard output"),
         (&["get", &link, "-o", "taken"], 1, "--force"),
         (&["get", &link, "-o", "no/such/folder"], 1, "cannot write in"),
@@ -56,6 +66,43 @@ fn bad_input_has_its_exit_code_and_says_why() {
     ] {
         let (found, said) = run(&dir, args);
         assert!(found == code && said.contains(words), "{args:?} gave {found}: {said}");
+    }
+}
+
+#[test]
+fn put_warns_of_a_key_that_is_only_a_path_except_on_a_dev_network() {
+    let dir = TempDir::new().unwrap();
+    for kind in ["Development", "Local", "Live"] {
+        std::fs::write(dir.path().join(kind), format!(r#"{{"chainType": "{kind}"}}"#)).unwrap();
+    }
+    let secret = format!("0x{}//secret", "07".repeat(32));
+    for (key, spec, warns) in [
+        ("//secret", "Live", true),
+        (PHRASE, "Local", true),
+        ("//Alice", "Development", false),
+        (&secret, "Live", false),
+    ] {
+        let (_, said) = run(&dir, &["put", "Live", "--key", key, "--chain", spec]);
+        assert!(said.contains("chain spec is not usable"), "{said}");
+        assert_eq!(said.contains("anyone can open the files"), warns, "{key} on {spec}: {said}");
+    }
+}
+
+#[test]
+fn bad_links_on_standard_input_are_refused_without_being_repeated() {
+    let dir = TempDir::new().unwrap();
+    let link = format!("pirdsn://1/{}#{}", "ab".repeat(32), "cd".repeat(32));
+    for (verb, input, words) in [
+        ("get", format!("{link}\n{link}\n"), "has 2 links"),
+        ("get", "\n".into(), "has no link"),
+        ("rm", format!("{link}\r\n\r\n{}", &link[..100]), "line 3 of standard input"),
+        ("rm", "report.pdf".into(), "starts with pirdsn://"),
+        ("rm", "x".repeat(17 << 20), "too long"),
+    ] {
+        std::fs::write(dir.path().join("input"), input).unwrap();
+        let mut command = command(&dir, &[verb, "/dev/stdin", "--key", "//Bob"]);
+        let (code, said) = finish(command.stdin(File::open(dir.path().join("input")).unwrap()));
+        assert!(code == 2 && said.contains(words) && !said.contains("cdcd"), "{code}: {said}");
     }
 }
 
