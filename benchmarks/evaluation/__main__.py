@@ -3,7 +3,7 @@
 import json
 import sys
 
-from . import bulk, catalogue, frozen, growth, link, load, memory
+from . import bulk, catalogue, frozen, growth, link, load, memory, shelves
 
 EXPERIMENTS = {
     "bulk": bulk.measure,
@@ -13,6 +13,7 @@ EXPERIMENTS = {
     "link": link.measure,
     "load": load.measure,
     "memory": memory.measure,
+    "shelves": shelves.measure,
 }
 
 for row in EXPERIMENTS[sys.argv[1]]():

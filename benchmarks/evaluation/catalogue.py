@@ -1,31 +1,25 @@
 """What a long catalogue costs a client: time, traffic, disk and memory."""
 
-import os
 import shutil
-import signal
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
 from .growth import pause
 from .network import SINGLE, network, output
-from .user import Row, Run, User
+from .user import NO_MINER_ANSWERED, Row, Run, User
 
 FILES = [1, 10_000, 100_000, 300_000, 1_000_000]
 ADDED = 100
 RUNS = 3
-# A light client takes a chain that is younger than this block by block, which is not the usual way.
-WARM_UP_BLOCKS = 40
-NO_MINER_ANSWERED = 4
 
 
 def measure() -> Iterator[Row]:
-    with network(subnets=0) as net:
-        # The files are made up, so the miner has nothing to serve.
-        os.kill(net.members(SINGLE)[0].pid, signal.SIGTERM)
+    with network(subnets=0, flags=["--no-shelves"]) as net:
+        # The miner is not given the files, so it has nothing to serve.
+        net.members(SINGLE)[0].stop()
         user = net.users[0]
-        while user.run("verify", f"--store={SINGLE}").lines[0]["block"] < WARM_UP_BLOCKS:
-            pause()
+        net.warm_up()
         kept = user.home / "catalogues"
 
         for files in FILES:

@@ -15,7 +15,8 @@ BYTES_AT_ONCE = 750_000_000
 
 def measure() -> Iterator[Row]:
     for files, size, clients in WORKLOADS:
-        with network(in_memory=True) as net:
+        # Without shelves, so that every fetch scans all of the store.
+        with network(in_memory=True, flags=["--no-shelves"]) as net:
             for store, mode in MODES.items():
                 row = {"mode": mode, "files": files, "size": size}
                 yield row | peaks(net, store, files, size, clients)

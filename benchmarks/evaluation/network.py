@@ -3,22 +3,28 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from .user import Row, User
+from .user import FILE_BYTES, Row, User
 
 SINGLE, SUBNET = 1, 2
 MODES = {SINGLE: "one miner", SUBNET: "subnet"}
 MEMBERS = 4
 # That of a real network. With the short one of `dev`, miners would be proving all the time.
 AUDIT_PERIOD = 3600
+# A light client takes a chain that is younger than this block by block, which is not the usual way.
+WARM_UP_BLOCKS = 40
+# What `dev` gives the miner of store 1.
+LONE_MINER_KEY = "//Miner//1"
+PATIENCE_SECONDS = 300
 
 
 @dataclass(frozen=True)
@@ -31,27 +37,54 @@ class Miner:
         status = Path(f"/proc/{self.pid}/status").read_text()
         return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024
 
+    def reset_peak(self) -> None:
+        """Lowers the peak to what is resident now."""
+        Path(f"/proc/{self.pid}/clear_refs").write_text("5")
+
+    def stop(self) -> None:
+        os.kill(self.pid, signal.SIGTERM)
+        wait_for("the miner has stopped", lambda: not Path(f"/proc/{self.pid}/exe").exists())
+
 
 class Network:
     """Store 1 has one miner, and stores 2 and up are subnets. There is a user for each subnet,
     and always one."""
 
-    def __init__(self, stack: ExitStack, folder: Path, subnets: int) -> None:
+    def __init__(
+        self, stack: ExitStack, folder: Path, subnets: int, flags: Sequence[str], audit_period: int
+    ) -> None:
         self.stack, self.folder = stack, folder
         users = [f"//User//{n}" for n in range(max(1, subnets))]
         teams = [[f"//Subnet//{n}//{seat}" for seat in range(MEMBERS)] for n in range(1, subnets)]
         genesis = folder / "genesis.json"
-        genesis.write_text(json.dumps(patch(users + [key for team in teams for key in team])))
+        funded = users + [key for team in teams for key in team]
+        genesis.write_text(json.dumps(patch(funded, audit_period)))
 
-        shape = [f"--subnet={MEMBERS if subnets else 0}", f"--genesis={genesis}"]
+        shape = [f"--subnet={MEMBERS if subnets else 0}", f"--genesis={genesis}", *flags]
         dev = json.loads(self.spawn("pir-dsn", "dev", "--json", "--home", folder, *shape)[1])
         self.rpc: str = dev["rpc"]
         self.validator: int = dev["validators"][0]["pid"]
         self.miners = [Miner(it["store"], it["pid"], Path(it["dir"])) for it in dev["miners"]]
         with ThreadPoolExecutor(8) as pool:
             self.miners += [miner for team in pool.map(self.add_subnet, teams) for miner in team]
-        spec = Path(dev["chain_spec"])
-        self.users = [User(folder / f"user-{n}", spec, key) for n, key in enumerate(users)]
+        self.spec = Path(dev["chain_spec"])
+        self.users = [self.user(key) for key in users]
+
+    def user(self, key: str) -> User:
+        return User(self.folder / f"user{key.replace('//', '-')}", self.spec, key)
+
+    def status(self) -> Row:
+        """That of the miner of store 1, whether or not it runs."""
+        return dict(json.loads(output(*self.miner_command(LONE_MINER_KEY), "status", "--json")))
+
+    def block(self) -> int:
+        return int(self.status()["block"])
+
+    def wait_for_block(self, number: int) -> None:
+        wait_for(f"block {number} is final", lambda: self.block() >= number)
+
+    def warm_up(self) -> None:
+        self.wait_for_block(WARM_UP_BLOCKS)
 
     def members(self, store: int) -> list[Miner]:
         return [miner for miner in self.miners if miner.store == store]
@@ -66,12 +99,12 @@ class Network:
         for name, pids in groups.items():
             row[name] = (row[name] + sum(map(cpu_seconds, pids))) / (time.monotonic() - start)
 
-    def fill(self, files: int, stores: Sequence[int]) -> list[Row]:
-        """Puts so many new files of the paper's size into each of `stores`."""
+    def fill(self, files: int, stores: Sequence[int], size: int = FILE_BYTES) -> list[Row]:
+        """Puts so many new files into each of `stores`."""
         user, stored = self.users[0], []
         at_once = max(1, 50 // len(stores))
         for done in range(0, files, at_once):
-            paths = [user.new_file() for _ in range(min(at_once, files - done))]
+            paths = [user.new_file(size) for _ in range(min(at_once, files - done))]
             batch = user.put(paths, stores).lines
             self.share_copies(batch)
             stored += batch
@@ -93,18 +126,29 @@ class Network:
     def add_subnet(self, keys: list[str]) -> list[Miner]:
         def start(key: str) -> tuple[int, Path]:
             folder = Path(tempfile.mkdtemp(prefix="miner-", dir=self.folder))
-            run = [*miner(key), "run", "--listen", "/ip4/127.0.0.1/tcp/0"]
-            return self.spawn(*run, "--dir", folder)[0], folder
+            return self.start_miner(key, folder), folder
 
-        def miner(key: str) -> list[str]:
-            return ["pir-dsn-miner", "--rpc", self.rpc, "--key", key]
-
+        miner = self.miner_command
         with ThreadPoolExecutor(MEMBERS) as pool:
             started = list(pool.map(start, keys))
             status = output(*miner(keys[0]), "form", *map(account, keys[1:]))
             store = re.findall(r"store\s+(\d+)", status)[0]
             list(pool.map(lambda key: output(*miner(key), "join", store), keys[1:]))
         return [Miner(int(store), pid, folder) for pid, folder in started]
+
+    def restart_lone_miner(self) -> Miner:
+        """Starts the miner of store 1 again, after it has been stopped."""
+        [stopped] = self.members(SINGLE)
+        miner = Miner(SINGLE, self.start_miner(LONE_MINER_KEY, stopped.folder), stopped.folder)
+        self.miners[self.miners.index(stopped)] = miner
+        return miner
+
+    def start_miner(self, key: str, folder: Path) -> int:
+        run = ["run", "--listen", "/ip4/127.0.0.1/tcp/0"]
+        return self.spawn(*self.miner_command(key), *run, "--dir", folder)[0]
+
+    def miner_command(self, key: str) -> list[str]:
+        return ["pir-dsn-miner", "--rpc", self.rpc, "--key", key]
 
     def spawn(self, *command: str | Path) -> tuple[int, bytes]:
         """Starts a process that lives as long as the network, and waits for its first line."""
@@ -119,22 +163,35 @@ class Network:
 
 
 @contextmanager
-def network(subnets: int = 1, in_memory: bool = False) -> Iterator[Network]:
-    """Runs a network in a temporary folder, on disk or on a tmpfs."""
+def network(
+    subnets: int = 1,
+    in_memory: bool = False,
+    flags: Sequence[str] = (),
+    audit_period: int = AUDIT_PERIOD,
+) -> Iterator[Network]:
+    """Runs a network in a temporary folder, on disk or on a tmpfs. `flags` go to `dev`."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         if in_memory:
             output("mount", "-t", "tmpfs", "tmpfs", folder)
             stack.callback(output, "umount", "--lazy", folder)
-        yield Network(stack, folder, subnets)
+        yield Network(stack, folder, subnets, flags, audit_period)
 
 
-def patch(keys: list[str]) -> Row:
+def patch(keys: list[str], audit_period: int) -> Row:
     """Changes the genesis of `dev` so that these keys have funds too."""
     spec = json.loads(output("pir-dsn-node", "export-chain-spec", "--chain", "dev"))
     balances = spec["genesis"]["runtimeGenesis"]["patch"]["balances"]["balances"]
     balances += [[account(key), balances[0][1]] for key in keys]
-    return {"audit": {"period": AUDIT_PERIOD}, "balances": {"balances": balances}}
+    return {"audit": {"period": audit_period}, "balances": {"balances": balances}}
+
+
+def wait_for(what: str, condition: Callable[[], bool]) -> None:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        if time.monotonic() > deadline:
+            raise RuntimeError(f"gave up waiting until {what}")
+        time.sleep(1)
 
 
 def cpu_seconds(pid: int) -> float:

@@ -18,6 +18,8 @@ Row = dict[str, Any]
 FILE_BYTES = 7_500_000
 # The random bytes that start a sparse file.
 SPARSE_HEAD = 16
+WHOLE_STORE = "--hide-among=all"
+NO_MINER_ANSWERED = 4
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Run:
     """A command that ended as expected."""
 
     seconds: float
+    cpu_seconds: float
     peak_bytes: int
     lines: list[Row]
     line_count: int
@@ -49,7 +52,9 @@ class User:
             if process.returncode != status:
                 raise RuntimeError(f"pir-dsn {arguments[0]} failed: {errors.read().decode()}")
             lines = [json.loads(line) for line in islice(output, most_lines)]
-            return Run(seconds, usage.ru_maxrss * 1024, lines, len(lines) + sum(1 for _ in output))
+            line_count = len(lines) + sum(1 for _ in output)
+        cpu_seconds = usage.ru_utime + usage.ru_stime
+        return Run(seconds, cpu_seconds, usage.ru_maxrss * 1024, lines, line_count)
 
     def new_file(self, size: int = FILE_BYTES, sparse: bool = False) -> Path:
         """A file unlike any other. A sparse one is zeros after its first bytes."""
@@ -61,12 +66,12 @@ class User:
     def put(self, paths: Sequence[Path], stores: Iterable[int], *flags: str) -> Run:
         return self.run("put", *paths, *(f"--store={store}" for store in stores), *flags)
 
-    def get(self, stored: Row, store: int) -> Run:
+    def get(self, stored: Row, store: int, *flags: str) -> Run:
         """Fetches from `store` a file that `put` reported, and compares it with the original."""
         link = f"pirdsn://{store}/{stored['link'].rsplit('/', 1)[1]}"
         with tempfile.TemporaryDirectory(dir=self.folder) as folder:
             copy = Path(folder) / "copy"
-            run = self.run("get", link, "-o", copy)
+            run = self.run("get", link, "-o", copy, *flags)
             if not filecmp.cmp(copy, stored["path"], shallow=False):
                 raise RuntimeError(f"{link} came back changed")
         return run

@@ -1,20 +1,24 @@
-//! Grows a store's catalogue to any length, for the benchmarks: `fill_catalogue URL STORE FILES`.
+//! Grows a store's catalogue to any length, for the benchmarks.
+//!
+//! Usage: `fill_catalogue URL STORE FILES [BLOBS]`
 //!
 //! Alice, as root of a development network, writes pages, stamps and roots straight into state. The
-//! files are made up, and no miner has them.
+//! files are made up. Given the `blobs` folder of a stopped miner, it also writes them there. They
+//! are too small to need hash trees, so that miner can serve and prove them once it starts.
 
 use codec::{Decode, Encode};
 use pir_dsn_aca::{Accumulator, Hash, Node, Prover};
 use pir_dsn_chain::Chain;
 use pir_dsn_types::catalogue::{PAGE_LEN, SHEET_LEN, Summary};
 use pir_dsn_types::{Entry, Fid, Index, StoreId};
+use std::path::Path;
 use subxt::ext::frame_decode::storage::{IntoEncodableValues, encode_storage_key};
 use subxt::{Metadata, OnlineClient, SubstrateConfig, utils::Static};
 
 /// So many pages fill about two thirds of a block.
 const VALUES_AT_ONCE: usize = 512;
 
-const LARGEST_FILE: u64 = 2048;
+const LARGEST_FILE: usize = 2048;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -23,15 +27,20 @@ type Item = (Vec<u8>, Vec<u8>);
 
 #[tokio::main]
 async fn main() -> Result<()> {
-    let [_, url, store, files] = &Vec::from_iter(std::env::args())[..] else {
-        return Err("usage: fill_catalogue URL STORE FILES".into());
+    let arguments = Vec::from_iter(std::env::args().skip(1));
+    let (url, store, files, blobs) = match &arguments[..] {
+        [url, store, files] => (url, store, files, None),
+        [url, store, files, blobs] => (url, store, files, Some(Path::new(blobs))),
+        _ => return Err("usage: fill_catalogue URL STORE FILES [BLOBS]".into()),
     };
     let (store, files): (StoreId, u32) = (store.parse()?, files.parse()?);
+    let leaves = (0..files).map(|number| file(number, blobs).map(Some));
+    let leaves: Vec<Option<Entry>> = leaves.collect::<Result<_>>()?;
+
     let block = Chain::rpc(url).await?.finalized().await?;
     let before = block.summary(store).await?;
     let first_page = (before.accumulator.files() / PAGE_LEN) as usize;
 
-    let leaves = Vec::from_iter((0..files).map(|number| Some(file(number))));
     let summary = Summary { version: before.version.next(), accumulator: accumulator(&leaves)? };
     let mut stamps = block.stamps(store, &before).await?;
     stamps.truncate(first_page);
@@ -60,12 +69,22 @@ async fn main() -> Result<()> {
     Ok(())
 }
 
-fn file(number: u32) -> Entry {
-    let fid = *blake3::hash(&number.to_le_bytes()).as_bytes();
-    Entry {
-        fid: Fid(fid),
-        size: 1 + u64::from(u16::from_le_bytes([fid[0], fid[1]])) % LARGEST_FILE,
+/// Makes up a file, which starts with its number so that no two are the same.
+fn file(number: u32, blobs: Option<&Path>) -> Result<Entry> {
+    let head = number.to_le_bytes();
+    let mut noise = blake3::Hasher::new().update(&head).finalize_xof();
+    let mut draw = [0; 2];
+    noise.fill(&mut draw);
+    let size = head.len().max(1 + usize::from(u16::from_le_bytes(draw)) % LARGEST_FILE);
+
+    let mut bytes = Vec::from(head);
+    bytes.resize(size, 0);
+    noise.fill(&mut bytes[head.len()..]);
+    let fid = Fid(blake3::hash(&bytes).into());
+    if let Some(blobs) = blobs {
+        std::fs::write(blobs.join(fid.to_string()), bytes)?;
     }
+    Ok(Entry { fid, size: size as u64 })
 }
 
 /// The roots over `leaves`, without a proof for each.
