@@ -15,6 +15,8 @@
 //! | [`monitor`] | serves metrics and health to the operator |
 
 mod agree;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod allocator;
 mod audit;
 mod blobs;
 mod catalogue;
@@ -49,6 +51,8 @@ use std::{process::ExitCode, time::Duration};
 const LAST_WRITES: Duration = Duration::from_secs(2);
 
 fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    allocator::map_large_blocks();
     let cli = Cli::read();
     let format = cli.as_ref().map_or(LogFormat::Text, Cli::log_format);
     log::start(format);
