@@ -2,8 +2,9 @@
 
 use super::Options;
 use super::children::{Children, output, program};
+use super::shape::Shape;
+use super::shelves;
 use super::validators::Validators;
-use bytesize::ByteSize;
 use futures::future::try_join_all;
 use pir_dsn_sdk::{Account, Key, StoreId};
 use std::path::PathBuf;
@@ -18,15 +19,15 @@ pub struct Miner {
     secret: String,
 }
 
-/// Starts store 1 with one miner, and store 2 with `subnet` more.
+/// Starts store 1 with one miner, and store 2 with the subnet of `shape`.
 pub async fn start(
     validators: &Validators,
-    subnet: u8,
+    shape: Shape,
     options: &Options,
     children: &mut Children,
 ) -> anyhow::Result<Vec<Miner>> {
     let (mut miners, mut announcements) = (Vec::new(), Vec::new());
-    for n in 1..=1 + subnet {
+    for n in 1..=1 + shape.subnet {
         let (name, secret) = (format!("miner-{n}"), format!("//Miner//{n}"));
         let dir = children.folder(&name);
         let mut run = command(validators, &secret, "run");
@@ -43,8 +44,11 @@ pub async fn start(
         announcements.push(announced(stdout));
     }
     children.watch("the miners", try_join_all(announcements)).await?;
+
+    let mut terms = shelves::flags(shape.shelves);
+    terms.extend(options.max_file_size.map(|size| format!("--max-file-size={}", size.as_u64())));
     for members in miners.chunk_by(|a, b| a.store == b.store) {
-        children.watch("a store", form(validators, members, options.max_file_size)).await?;
+        children.watch("a store", form(validators, members, &terms)).await?;
     }
     Ok(miners)
 }
@@ -57,12 +61,8 @@ async fn announced(stdout: ChildStdout) -> anyhow::Result<()> {
     }
 }
 
-/// Does whatever an earlier run has left undone.
-async fn form(
-    validators: &Validators,
-    members: &[Miner],
-    max_file_size: ByteSize,
-) -> anyhow::Result<()> {
+/// Does whatever an earlier run has left undone. `terms` are flags of `pir-dsn-miner form`.
+async fn form(validators: &Validators, members: &[Miner], terms: &[String]) -> anyhow::Result<()> {
     let [founder, others @ ..] = members else { return Ok(()) };
     let block = validators.chain.finalized().await?;
     let awaited = match block.store(founder.store).await? {
@@ -74,7 +74,7 @@ async fn form(
         None => {
             let others: Vec<Account> = others.iter().map(|miner| miner.account).collect();
             let mut form = command(validators, &founder.secret, "form");
-            form.args(["--max-file-size", &max_file_size.as_u64().to_string()]);
+            form.args(terms);
             output(form.args(others.iter().map(Account::to_string))).await?;
             others
         }

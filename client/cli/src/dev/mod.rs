@@ -12,6 +12,7 @@ mod genesis;
 mod miners;
 mod ports;
 mod shape;
+mod shelves;
 mod validators;
 
 use crate::context::Context;
@@ -22,6 +23,7 @@ use children::Children;
 use pir_dsn_chain::Amount;
 use serde_json::json;
 use shape::Shape;
+use shelves::ShelfFlags;
 use std::fs::{self, File, TryLockError};
 use std::path::PathBuf;
 
@@ -35,9 +37,13 @@ pub struct Options {
     #[arg(long, value_name = "N", value_parser = shape::parse_subnet)]
     subnet: Option<u8>,
 
-    /// The largest file that the stores of a new network take
-    #[arg(long, value_name = "SIZE", default_value = "1 GiB")]
-    max_file_size: ByteSize,
+    /// The largest file that the stores of a new network take [default: the chain's limit, or 1 GiB
+    /// without shelves]
+    #[arg(long, value_name = "SIZE")]
+    max_file_size: Option<ByteSize>,
+
+    #[command(flatten)]
+    shelves: ShelfFlags,
 
     /// How much each miner offers to hold [default: 100 GiB, or as before]
     #[arg(long, value_name = "SIZE")]
@@ -93,16 +99,19 @@ async fn start(
     eprintln!("Starting a network in {:?}.", home.dev_dir());
     let spec = genesis::spec(home, shape.validators, patch).await?;
     let validators = validators::start(home, spec, shape.validators, children).await?;
-    let miners = miners::start(&validators, shape.subnet, options, children).await?;
+    let miners = miners::start(&validators, shape, options, children).await?;
 
     let (rpc, spec) = (&validators.rpc, home.dev_spec());
     let mut text =
         format!("The network is ready.\n  RPC         {rpc}\n  chain spec  {}", spec.display());
-    for miner in &miners {
-        text += &format!(
-            "\n  store {}     miner {}, process {}",
-            miner.store, miner.account, miner.pid
-        );
+    let block = validators.chain.finalized().await?;
+    for members in miners.chunk_by(|a, b| a.store == b.store) {
+        let store = members[0].store;
+        text += &format!("\n  store {store}     {}", shelves::describe(&block, store).await?);
+        for miner in members {
+            text +=
+                &format!("\n  store {store}     miner {}, process {}", miner.account, miner.pid);
+        }
     }
     let miners = miners.iter().map(|miner| {
         let (account, dir) = (miner.account.to_string(), miner.dir.to_string_lossy());
