@@ -131,8 +131,8 @@ async fn plans(
     let usual_tokens = plan::usual_tokens(policy, &summary);
     let mut kind = CopyKind::Anonymous;
     if let Some((members, quorum)) = groups.last() {
-        let need = Need::new(usual_tokens, usual_tokens, *quorum, options.max_price);
-        if client.would_buy(members, need).await? {
+        let need = Need::new(1, usual_tokens, *quorum, options.max_price);
+        if client.is_purchase_due(members, need).await? {
             kind = CopyKind::Apart;
         }
     }

@@ -106,10 +106,17 @@ impl Client {
         Ok(bought)
     }
 
-    /// Whether [`stock_up`](Self::stock_up) would buy anything.
-    pub(crate) async fn would_buy(&self, miners: &[Member], need: Need) -> Result<bool, Error> {
-        Ok(miners.iter().any(charges)
-            && self.decide(miners, need).await?.is_ok_and(|it| !it.sellers.is_empty()))
+    /// Whether [`stock_up`](Self::stock_up) would buy anything, or fail until the user lets it.
+    pub(crate) async fn is_purchase_due(
+        &self,
+        miners: &[Member],
+        need: Need,
+    ) -> Result<bool, Error> {
+        if !miners.iter().any(charges) {
+            return Ok(false);
+        }
+        let decision = self.decide(miners, need).await?;
+        Ok(!decision.is_ok_and(|decision| decision.sellers.is_empty()))
     }
 
     /// Version 1 kept tokens by key alone, and any miner could list another's key. They go to the

@@ -201,6 +201,15 @@ fn a_fetch_that_buys_neither_shows_nor_changes_the_age_of_the_anonymous_copy() {
 }
 
 #[test]
+fn a_fetch_that_stops_to_ask_for_a_payer_leaves_no_anonymous_copy_either() {
+    let world = charging(1);
+    let (client, link) = (world.client(false), world.state().link(0));
+    let get = async move { client.get(&link, &Default::default()).await };
+    assert!(matches!(world.time.run(Duration::from_secs(60), get), Some(Err(Error::NoPayer))));
+    assert_eq!(age_of_the_anonymous_copy(&world), None);
+}
+
+#[test]
 fn a_connection_that_names_the_account_leaves_no_anonymous_copy_behind() {
     let world = charging(1);
     world.run(async |client| {
