@@ -64,7 +64,16 @@ fn files_of_any_size_are_stored_listed_fetched_and_removed() {
     for file in [&late, &private[2], &alice.put("later", &[100], &[])[0]] {
         bob.get(file, &[]);
     }
+    notes_wait_for_the_end_of_a_fetch(&network, &bob, &late, &private[2]);
     network.stop(Signal::TERM);
+}
+
+/// Up to the miner's answer, a user reads the same for a small file as for a large one.
+fn notes_wait_for_the_end_of_a_fetch(network: &Network, user: &User, small: &Value, large: &Value) {
+    assert!(user.try_get(small, &[]).stderr().contains("--hide-among K"));
+    network.miners(1)[0].kill();
+    let said = [small, large].map(|file| user.try_get(file, &[]).stderr());
+    assert!(said.iter().all(|said| said.starts_with("error: no miner")), "{said:?}");
 }
 
 #[test]

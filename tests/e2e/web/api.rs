@@ -104,7 +104,9 @@ fn an_upload_takes_its_quote(ui: &Ui, alice: &User) -> Value {
     let file = lines.pop().unwrap()["result"].take();
     assert!(!lines.is_empty() && lines.iter().all(|line| line["progress"]["stage"].is_string()));
     assert_eq!(file["stores"], json!([{ "store": 2, "index": 1 }]));
-    assert_eq!((&file["warnings"], &quote["warnings"]), (&json!([]), &json!([])));
+    // The node at `--rpc` is not known to be that of `dev`.
+    assert_eq!(file["warnings"][0]["code"], "public_key");
+    assert_eq!(file["warnings"], quote["warnings"]);
 
     let listed = &ui.call("files", &[]).json()["files"][0];
     assert_eq!((&listed["name"], &listed["stores"]), (&json!("<b>– a.html"), &file["stores"]));

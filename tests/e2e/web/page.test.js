@@ -52,6 +52,7 @@ test("a dropped file is priced, takes the vacant leaf, and its name stays text",
   const forMonth = Number.parseFloat(await price.innerText());
   await page.getByLabel("Keep for").selectOption("1 year");
   assert.ok(Number.parseFloat(await price.innerText()) > 10 * forMonth && forMonth > 0);
+  assert.equal(await page.locator("#upload-warnings > *").count(), 0);
   await alice.checkAppearance();
   await alice.button("Pay and store").click();
 
