@@ -107,6 +107,20 @@ fn the_rpc_methods_agree_with_the_command_line() {
     }
     assert_eq!((&store["members"], &store["used"]), (&json!([miner]), &json!(2310)));
 
+    let shelving = node.ask("dsn_shelving", json!([1]));
+    let policy = json!({ "shelfSize": 4u64 << 30, "crowd": 64 });
+    assert_eq!(
+        shelving,
+        json!({ "policy": policy, "from": shelving["from"].as_u64().unwrap(), "inForce": true, "votes": [] })
+    );
+    let shelf = json!({
+        "minSize": 0, "maxSize": 16 << 20, "firstIndex": 1, "lastIndex": u32::MAX, "files": 3,
+        "bytes": 2310,
+    });
+    assert_eq!(node.ask("dsn_shelves", json!([1])), whole(json!([shelf])));
+    assert_eq!(node.ask("dsn_shelves", json!([1, 1])), whole(json!([])));
+    assert_eq!(node.ask("dsn_shelves", json!([1, null, empty])), whole(json!([])));
+
     let summary = RUNTIME.block_on(network.block().summary(StoreId(1))).unwrap();
     let roots = node.ask("dsn_accumulator", json!([1]));
     assert_eq!(
@@ -147,6 +161,7 @@ fn the_rpc_methods_agree_with_the_command_line() {
     for (method, arguments) in [
         ("dsn_store", json!([9])),
         ("dsn_accumulator", json!([9])),
+        ("dsn_shelving", json!([9])),
         ("dsn_miner", json!([owner])),
         ("dsn_listing", json!([1, fid])),
     ] {
