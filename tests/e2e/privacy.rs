@@ -2,7 +2,7 @@
 
 use crate::harness::{MinerTap, Network, NodeTap};
 use pir_dsn_types::PeerKey;
-use pir_dsn_wire::Request;
+use pir_dsn_wire::AnyRequest;
 use serde_json::Value;
 use std::collections::BTreeSet;
 
@@ -30,41 +30,73 @@ fn miners_and_nodes_receive_the_same_for_a_tiny_and_a_large_file_but_for_random_
     let taps = miners.map(|miner| MinerTap::install(&network, &miner));
 
     for (tap, mode) in taps.iter().zip(["single", "multi"]) {
-        let [tiny, large, again] = [0, 1, 1].map(|at| observe(&network, tap, &files[at], mode));
-        for (one, other) in [(&tiny, &large), (&large, &again)] {
-            assert_eq!(one.request, other.request);
-            assert_eq!(one.query.len(), other.query.len());
-            assert_eq!(one.answer_len, other.answer_len);
-            assert_eq!(one.state_reads, other.state_reads);
-            assert_ne!(one.peer, other.peer);
-            assert_unrelated(&one.query, &other.query);
+        let [tiny, large, again] =
+            [0, 1, 1].map(|at| observe_by_name(&network, tap, &files[at], mode));
+        tiny.assert_looks_like(&large);
+        large.assert_looks_like(&again);
+        for seen in [&tiny, &large, &again] {
+            assert_eq!(seen.report["hidden_among"], 26);
         }
         assert!(tiny.answer_len >= 300_000, "the tiny file got a short answer");
         assert!(tiny.state_reads.len() > 4, "the catalogue was not read through the relay");
     }
 }
 
-struct Observed {
+/// One fetch, as a miner and a node saw it.
+pub struct Observed {
+    /// What the client told its user.
+    pub report: Value,
     peer: PeerKey,
-    request: Request,
+    pub request: AnyRequest,
     query: Vec<u8>,
     answer_len: usize,
     /// Every storage key and runtime call that the node was asked to prove, but for [`START_UP`].
-    state_reads: BTreeSet<Vec<u8>>,
+    pub state_reads: BTreeSet<Vec<u8>>,
+}
+
+impl Observed {
+    #[track_caller]
+    pub fn assert_looks_like(&self, other: &Self) {
+        assert_eq!(self.request, other.request);
+        assert_eq!(self.query.len(), other.query.len());
+        assert_eq!(self.answer_len, other.answer_len);
+        assert_eq!(self.state_reads, other.state_reads);
+        assert_ne!(self.peer, other.peer);
+        assert_unrelated(&self.query, &other.query);
+    }
 }
 
 /// Fetches `file` by name, from a home that knows its owner's names and has no catalogue yet.
-fn observe(network: &Network, miner: &MinerTap, file: &Value, mode: &str) -> Observed {
-    let node = NodeTap::install(network);
-    let home = format!("reader-{}", rand::random::<u64>());
+fn observe_by_name(network: &Network, miner: &MinerTap, file: &Value, mode: &str) -> Observed {
+    let home = new_home();
     network.user(&home, "//Alice").json(&["ls"]);
     let mut by_name = file.clone();
     by_name["link"] = file["path"].clone();
-    let report = network.user_of(&node.spec, &home, "//Alice").get(&by_name, &["--mode", mode]);
-    assert_eq!((&report["hidden_among"], &report["faulty"][0]), (&26.into(), &Value::Null));
+    observe_from(&home, network, miner, &by_name, &["--mode", mode])
+}
+
+/// Fetches `file` by its link, from a new home.
+pub fn observe(network: &Network, miner: &MinerTap, file: &Value, flags: &[&str]) -> Observed {
+    observe_from(&new_home(), network, miner, file, flags)
+}
+
+fn new_home() -> String {
+    format!("reader-{}", rand::random::<u64>())
+}
+
+fn observe_from(
+    home: &str,
+    network: &Network,
+    miner: &MinerTap,
+    file: &Value,
+    flags: &[&str],
+) -> Observed {
+    let node = NodeTap::install(network);
+    let report = network.user_of(&node.spec, home, "//Alice").get(file, flags);
+    assert_eq!(report["faulty"][0], Value::Null);
 
     let [seen] = &miner.take()[..] else { panic!("a retrieval is one exchange") };
-    let (request, query) = seen.request();
+    let (request, query) = seen.first_message();
 
     let fid = hex::decode(file["fid"].as_str().unwrap()).unwrap();
     let account = pir_dsn_chain::Key::parse("//Alice").unwrap().account().0;
@@ -82,6 +114,7 @@ fn observe(network: &Network, miner: &MinerTap, file: &Value, mode: &str) -> Obs
     }
     state_reads.retain(|read| START_UP.iter().all(|known| known.as_bytes() != read));
     Observed {
+        report,
         peer: seen.peer,
         request,
         query: query.into(),
