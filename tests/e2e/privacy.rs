@@ -84,6 +84,26 @@ fn new_home() -> String {
     format!("reader-{}", rand::random::<u64>())
 }
 
+/// The relay can drop a stream that arrives together with another, and a light client then gives
+/// up on it before it has called any miner. Such a fetch is made again, through a new relay.
+fn get_through_relay(
+    home: &str,
+    network: &Network,
+    file: &Value,
+    flags: &[&str],
+) -> (NodeTap, Value) {
+    for _ in 0..3 {
+        let node = NodeTap::install(network);
+        let user = network.user_of(&node.spec, home, "//Alice");
+        let run = user.try_get(file, flags);
+        if !run.stderr().contains("No node available") {
+            return (node, run.lines().remove(0));
+        }
+        let _none_yet = std::fs::remove_dir_all(user.home.join("catalogues"));
+    }
+    panic!("three relays in a row lost the client");
+}
+
 fn observe_from(
     home: &str,
     network: &Network,
@@ -91,8 +111,7 @@ fn observe_from(
     file: &Value,
     flags: &[&str],
 ) -> Observed {
-    let node = NodeTap::install(network);
-    let report = network.user_of(&node.spec, home, "//Alice").get(file, flags);
+    let (node, report) = get_through_relay(home, network, file, flags);
     assert_eq!(report["faulty"][0], Value::Null);
 
     let [seen] = &miner.take()[..] else { panic!("a retrieval is one exchange") };

@@ -12,7 +12,6 @@ use crate::pay::Need;
 use crate::platform::Platform;
 use crate::target::Target;
 use crate::{Client, Error, Link, Stage};
-use futures::future::try_join3;
 use pir_dsn_types::{Fid, StoreId};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -117,10 +116,9 @@ async fn plans(
 ) -> Result<Vec<Plan>, Error> {
     options.progress.meter(0).enter(Stage::Searching);
     let block = client.chain.finalized().await?;
-    let shelving = async { Ok(block.shelving(store).await?) };
-    let summary = async { Ok(block.summary(store).await?) };
-    let (target, shelving, summary) =
-        try_join3(Target::read(&*block, store), shelving, summary).await?;
+    let target = Target::read(&*block, store).await?;
+    let shelving = block.shelving(store).await?;
+    let summary = block.summary(store).await?;
     let policy = shelving.and_then(|shelving| shelving.at(block.number()));
     let scheme = plan::scheme(&target, options)?;
     let groups = plan::groups(&target, scheme, &mut client.platform.rng());
