@@ -3,7 +3,6 @@
 use crate::output::{aligned, counted, printable};
 use bytesize::ByteSize;
 use pir_dsn_sdk::{Index, Shelf, ShelfBounds, Shelving, Source, StoreInfo, ThinShelf};
-use pir_dsn_web::json::is_thin;
 
 /// Where one range of sizes has many shelves, so many get a line and the others share one.
 const LINES_PER_RANGE: usize = 3;
@@ -21,7 +20,7 @@ pub fn describe(store: &StoreInfo, shelves: &[Shelf], list_all: bool) -> Vec<Str
         }
     }];
     if !shelves.is_empty() {
-        let rows = rows(shelves, list_all, |shelf| is_thin(store, shelf));
+        let rows = rows(shelves, list_all, |shelf| store.is_thin(shelf));
         let table = aligned(["FILE SIZES", "INDEXES", "FILES", "BYTES", ""], rows);
         lines.extend(table.iter().map(|line| format!("  {line}")));
     }

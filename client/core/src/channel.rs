@@ -4,7 +4,6 @@ use crate::platform::{Endpoint, Platform, Stream};
 use codec::Encode;
 use pir_dsn_chain_types::Member;
 use pir_dsn_wire::{Error, MAX_MESSAGE_LEN, PATIENCE, PIECE_LEN, Refusal, Reply, decode_reply};
-use std::ops::Range;
 use std::time::Duration;
 
 /// How often a busy miner is asked, and how long apart.
@@ -90,9 +89,4 @@ impl<'a> Channel<'a> {
             _ => Err(Error::Malformed),
         }
     }
-}
-
-/// The offset and length of each piece in which a part of a file travels.
-pub(crate) fn pieces(Range { start, end }: Range<u64>) -> impl Iterator<Item = (u64, usize)> {
-    (start..end).step_by(PIECE_LEN).map(move |at| (at, (end - at).min(PIECE_LEN as u64) as usize))
 }

@@ -1,7 +1,7 @@
 //! Bringing a file's bytes to a store's members.
 
 use crate::blob::{Cursor, hash_next};
-use crate::channel::{Channel, pieces};
+use crate::channel::Channel;
 use crate::platform::{Blob, Block, Endpoint, Platform};
 use crate::progress::Meter;
 use crate::target::Target;
@@ -10,7 +10,7 @@ use futures::future::{BoxFuture, Either, select};
 use futures::{FutureExt, StreamExt, TryStreamExt, stream, stream::FuturesUnordered};
 use pir_dsn_chain_types::Member;
 use pir_dsn_types::{Entry, RequestId, StoreId};
-use pir_dsn_wire::{self as wire, Refusal, Reply, Request};
+use pir_dsn_wire::{self as wire, Refusal, Reply, Request, pieces};
 use std::io::{self, Read};
 use std::{pin::pin, sync::Arc};
 

@@ -1,7 +1,7 @@
 //! What is on the chain: the stores, and an account's funds.
 
 use crate::catalogue::CopyKind;
-use crate::{Client, Error, envelope, label::MAX_NAME_LEN, requests::term};
+use crate::{Client, Error, ThinShelf, envelope, label::MAX_NAME_LEN, requests::term};
 use futures::future::{try_join, try_join_all, try_join3, try_join4};
 use pir_dsn_chain_types::{Account, Amount, Member};
 use pir_dsn_types::shelves::{Shelf, Shelving};
@@ -55,6 +55,11 @@ pub struct StoreInfo {
 }
 
 impl StoreInfo {
+    /// Whether `shelf`, which is one of this store's, is a [`ThinShelf`].
+    pub fn is_thin(&self, shelf: &Shelf) -> bool {
+        self.shelving.and_then(|it| ThinShelf::of(shelf, self.id, it.policy, self.files)).is_some()
+    }
+
     /// The most that it takes for a file of `len` bytes, encrypted, and the deposit beside that.
     /// No node is asked.
     pub fn quote(&self, len: u64, keep: Duration) -> Result<(Amount, Amount), Error> {

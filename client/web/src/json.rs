@@ -65,15 +65,10 @@ pub fn store(store: &StoreInfo) -> Value {
 pub fn shelves(store: &StoreInfo, shelves: &[Shelf]) -> Value {
     let shelf = |shelf: &Shelf| {
         let content =
-            json!({ "files": shelf.files, "bytes": shelf.bytes, "thin": is_thin(store, shelf) });
+            json!({ "files": shelf.files, "bytes": shelf.bytes, "thin": store.is_thin(shelf) });
         merged(bounds(shelf.bounds), content)
     };
     shelves.iter().map(shelf).collect()
-}
-
-/// Whether `shelf` has fewer files than the crowd, while `store` has others.
-pub fn is_thin(store: &StoreInfo, shelf: &Shelf) -> bool {
-    store.shelving.is_some_and(|shelving| shelf.files < shelving.policy.crowd.min(store.files))
 }
 
 fn bounds(ShelfBounds { min_size, max_size, first, last }: ShelfBounds) -> Value {

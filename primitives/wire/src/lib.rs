@@ -25,7 +25,7 @@ mod shelf;
 mod transport;
 
 pub use error::Error;
-pub use frame::{MAX_MESSAGE_LEN, PATIENCE, PIECE_LEN, decode_reply};
+pub use frame::{MAX_MESSAGE_LEN, PATIENCE, PIECE_LEN, decode_reply, pieces};
 pub use message::{Query, Refusal, Reply, Request, Scheme};
 pub use shelf::{AnyRequest, ScanLimit, ShelfQuery};
 #[cfg(feature = "transport")]

@@ -4,14 +4,14 @@ use super::gather::gather;
 use super::hang_up::HungUp;
 use super::queries::{self, Queries};
 use super::report::{Seen, Tally};
-use crate::channel::{Channel, pieces};
+use crate::channel::Channel;
 use crate::pay;
 use crate::platform::Endpoint;
 use crate::{Error, Stage};
 use codec::Encode;
 use futures::{FutureExt, stream::FuturesUnordered};
 use pir_dsn_tokens::Token;
-use pir_dsn_wire::{self as wire, PATIENCE, PIECE_LEN, Reply};
+use pir_dsn_wire::{self as wire, PATIENCE, PIECE_LEN, Reply, pieces};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 

@@ -1,6 +1,6 @@
 //! One exchange with a peer.
 
-use crate::{Error, MAX_MESSAGE_LEN, PATIENCE, PIECE_LEN, Refusal, Reply, decode_reply};
+use crate::{Error, MAX_MESSAGE_LEN, PATIENCE, PIECE_LEN, Refusal, Reply, decode_reply, pieces};
 use codec::{DecodeAll, Encode};
 use std::{fs::File, io, ops::Range, os::unix::fs::FileExt, sync::Arc};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -118,10 +118,6 @@ impl Channel {
     pub fn into_stream(self) -> libp2p::Stream {
         self.0.into_inner()
     }
-}
-
-fn pieces(Range { start, end }: Range<u64>) -> impl Iterator<Item = (u64, usize)> {
-    (start..end).step_by(PIECE_LEN).map(move |at| (at, (end - at).min(PIECE_LEN as u64) as usize))
 }
 
 async fn with_timeout<T>(step: impl Future<Output = io::Result<T>>) -> Result<T, Error> {

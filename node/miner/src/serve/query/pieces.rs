@@ -1,11 +1,11 @@
 //! An answer on its way from the scan to the network.
 
+use pir_dsn_wire::PIECE_LEN;
 use std::io::{self, Write};
 use tokio::sync::mpsc;
 
-/// The scan runs ahead of the network by at most so many pieces of so many bytes.
+/// The scan runs ahead of the network by at most so many pieces.
 const PIECES_AHEAD: usize = 4;
-const PIECE_LEN: usize = 256 * 1024;
 
 /// Carries an answer from the scan's thread to the channel's task.
 pub struct Pieces {
