@@ -1,6 +1,8 @@
 //! The only way to change a catalogue.
 
-use crate::{Config, Error, Event, Pages, Pallet, Sheets, Summaries, Undos, pruning};
+use crate::{
+    Config, Erasing, Error, Event, Indexes, Pages, Pallet, Sheets, Summaries, Undos, pruning,
+};
 use core::mem;
 use frame_support::pallet_prelude::*;
 use pir_dsn_aca::{Hash, Hasher, Proof};
@@ -24,7 +26,8 @@ pub trait Catalogues {
     /// Starts the store's next version. The changes that follow are stamped with it.
     fn advance(store: StoreId);
 
-    /// Lists `entry` at the index that `proof` shows to be the lowest free one.
+    /// Lists `entry` at the index that `proof` shows to be the lowest free one, unless the store
+    /// lists its FID already.
     fn insert(store: StoreId, entry: &Entry, proof: &Proof) -> DispatchResult;
 
     /// Frees the index at which `proof` shows `entry` to be.
@@ -34,6 +37,7 @@ pub trait Catalogues {
     fn keep_from(store: StoreId, oldest: Version);
 
     /// Removes a bounded part of a dissolved store's catalogue. Returns whether all of it is gone.
+    /// Until then the store takes no change.
     fn erase(store: StoreId) -> bool;
 
     /// The most that one `insert` or `delete` can weigh.
@@ -53,7 +57,9 @@ impl<T: Config> Catalogues for Pallet<T> {
     fn insert(store: StoreId, entry: &Entry, proof: &Proof) -> DispatchResult {
         let mut summary = Summaries::<T>::get(store);
         summary.accumulator.insert::<HostSha256>(entry, proof).map_err(Error::<T>::from)?;
+        ensure!(!Indexes::<T>::contains_key(store, entry.fid), Error::<T>::AlreadyListed);
         record::<T>(store, &summary, proof.index, Some(*entry))?;
+        Indexes::<T>::insert(store, entry.fid, proof.index);
         let &Entry { fid, size } = entry;
         Self::deposit_event(Event::FileAdded { store, index: proof.index, fid, size });
         Ok(())
@@ -63,13 +69,15 @@ impl<T: Config> Catalogues for Pallet<T> {
         let mut summary = Summaries::<T>::get(store);
         summary.accumulator.delete::<HostSha256>(entry, proof).map_err(Error::<T>::from)?;
         record::<T>(store, &summary, proof.index, None)?;
+        Indexes::<T>::remove(store, entry.fid);
         let &Entry { fid, size } = entry;
         Self::deposit_event(Event::FileRemoved { store, index: proof.index, fid, size });
         Ok(())
     }
 
     fn keep_from(store: StoreId, oldest: Version) {
-        pruning::keep_from::<T>(store, oldest);
+        // Pruning never turns back, so it must not pass versions that are yet to come.
+        pruning::keep_from::<T>(store, oldest.min(Summaries::<T>::get(store).version));
     }
 
     fn erase(store: StoreId) -> bool {
@@ -77,7 +85,9 @@ impl<T: Config> Catalogues for Pallet<T> {
     }
 
     fn change_weight() -> Weight {
+        // The benchmark did not touch `Indexes`.
         <T::WeightInfo as crate::WeightInfo>::change()
+            .saturating_add(T::DbWeight::get().reads_writes(1, 1))
     }
 }
 
@@ -87,6 +97,7 @@ fn record<T: Config>(
     index: Index,
     leaf: Option<Entry>,
 ) -> Result<(), Error<T>> {
+    ensure!(!Erasing::<T>::contains_key(store), Error::BeingErased);
     let (page_number, slot) = page_of(index).ok_or(Error::IndexOutOfRange)?;
     let mut page = Pages::<T>::get(store, page_number);
     let before = mem::replace(grow_to(&mut page, slot).ok_or(Error::IndexOutOfRange)?, leaf);

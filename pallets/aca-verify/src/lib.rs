@@ -4,19 +4,35 @@
 //! over through [`Catalogues`]. A change is written only if its proof holds, so a catalogue always
 //! agrees with its accumulator's roots.
 //!
-//! One change costs O(log n) hashes and touches four values: the store's summary, one page, one
-//! sheet, and its version's list of overwritten leaves. [`pir_dsn_types::catalogue`] describes
-//! that layout.
+//! One change costs O(log n) hashes and touches five values: the store's summary, one page, one
+//! sheet, the file's index, and its version's list of overwritten leaves.
+//! [`pir_dsn_types::catalogue`] describes that layout.
+//!
+//! # In another runtime
+//!
+//! The pallet needs only `frame_system`. Whatever it is handed, no FID gets two indexes and no
+//! catalogue parts from its roots. The calling pallet has three duties:
+//!
+//! 1. Decide who may change a store, and take a deposit for the state that a file adds.
+//! 2. Make each version with [`Pallet::apply`], and charge [`Pallet::apply_weight`] for it.
+//! 3. Call [`Catalogues::keep_from`] with the oldest version that anyone must be able to rebuild,
+//!    and charge [`Pallet::keep_from_weight`]. Otherwise the history grows for ever.
+//!
+//! `tests/aca_verify/notary.rs` is a whole pallet that does so, with its tests.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
 extern crate alloc;
 
 mod catalogues;
+mod changes;
+#[cfg(any(feature = "std", feature = "try-runtime"))]
+mod invariants;
 mod pruning;
 pub mod weights;
 
 pub use catalogues::{Catalogues, HostSha256};
+pub use changes::Change;
 pub use pallet::*;
 pub use pruning::{KEYS_AT_ONCE, Pruning};
 pub use weights::WeightInfo;
@@ -57,6 +73,15 @@ pub mod pallet {
     #[pallet::storage]
     pub type Pages<T> =
         StorageDoubleMap<_, Twox64Concat, StoreId, Twox64Concat, u32, Page, ValueQuery>;
+
+    /// The index of each file, by which a second one is refused. It lacks files that were listed
+    /// before the pallet had this map.
+    #[pallet::storage]
+    pub type Indexes<T> = StorageDoubleMap<_, Twox64Concat, StoreId, Blake2_128Concat, Fid, Index>;
+
+    /// The stores whose catalogues are partly erased.
+    #[pallet::storage]
+    pub type Erasing<T> = StorageMap<_, Twox64Concat, StoreId, ()>;
 
     /// The stamps of each store's pages, by sheet.
     #[pallet::storage]
@@ -107,6 +132,10 @@ pub mod pallet {
         IndexMoved,
         /// One version changes more leaves than a batch has answers.
         TooManyChanges,
+        /// The store lists this FID already.
+        AlreadyListed,
+        /// The store's catalogue is being erased.
+        BeingErased,
     }
 
     impl<T> From<pir_dsn_aca::Error> for Error<T> {
@@ -129,6 +158,11 @@ pub mod pallet {
 
     #[pallet::hooks]
     impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
+        #[cfg(feature = "try-runtime")]
+        fn try_state(_: BlockNumberFor<T>) -> DispatchResult {
+            Self::do_try_state()
+        }
+
         fn integrity_test() {
             // Every change rewrites one of each, and the weights assume that they are small.
             assert!(Page::max_encoded_len() <= 8 << 10, "a page must fit 8 KiB");

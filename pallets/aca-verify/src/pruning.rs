@@ -1,6 +1,6 @@
 //! Removing what no one needs any more, a bounded amount at a time.
 
-use crate::{Config, Pages, Prunings, Sheets, Summaries, Undos};
+use crate::{Config, Erasing, Indexes, Pages, Prunings, Sheets, Summaries, Undos};
 use alloc::vec::Vec;
 use codec::FullCodec;
 use frame_support::pallet_prelude::*;
@@ -39,11 +39,13 @@ fn prune<T: Config>(store: StoreId, Pruning { done, due }: Pruning, limit: u32) 
 pub(crate) fn erase<T: Config>(store: StoreId) -> bool {
     let is_gone = drain::<Pages<T>, _, _>(store)
         & drain::<Sheets<T>, _, _>(store)
+        & drain::<Indexes<T>, _, _>(store)
         & drain::<Undos<T>, _, _>(store);
     if is_gone {
         Summaries::<T>::remove(store);
         Prunings::<T>::remove(store);
     }
+    Erasing::<T>::set(store, (!is_gone).then_some(()));
     is_gone
 }
 

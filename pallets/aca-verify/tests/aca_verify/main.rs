@@ -1,6 +1,7 @@
 //! How the catalogue lies in storage. The market's tests cover forged proofs.
 
 mod mock;
+mod notary;
 
 use frame_support::{assert_noop, assert_ok};
 use mock::{AcaVerify, Test, events, run};
@@ -188,5 +189,49 @@ fn erasing_takes_several_calls_and_leaves_no_trace() {
             std::iter::successors(Some(pallet.to_vec()), |key| sp_io::storage::next_key(key));
         let left = keys.skip(1).take_while(|key| key.starts_with(&pallet));
         assert_eq!(left.count(), 1, "only the storage version stays");
+    });
+}
+
+#[test]
+fn a_fid_gets_no_second_index_at_any_size_until_it_has_gone() {
+    with_draft(|draft| {
+        add(draft, 1..=1);
+        for entry in [file(1), Entry { size: 9, ..file(1) }] {
+            let proof = draft.witness(Index(2), &entry, Some(&entry)).unwrap();
+            assert_noop!(AcaVerify::insert(STORE, &entry, &proof), Error::<Test>::AlreadyListed);
+        }
+        remove(draft, 1);
+        add(draft, 1..=1);
+    });
+}
+
+#[test]
+fn a_catalogue_that_is_partly_erased_takes_no_change() {
+    with_draft(|draft| {
+        add(draft, 1..=KEYS_AT_ONCE + 5);
+        assert!(!AcaVerify::erase(STORE));
+        let proof = draft.insert(&file(99)).unwrap();
+        assert_noop!(AcaVerify::insert(STORE, &file(99), &proof), Error::<Test>::BeingErased);
+    });
+}
+
+#[test]
+fn pruning_does_not_reach_versions_that_are_yet_to_come() {
+    with_draft(|draft| {
+        AcaVerify::keep_from(STORE, Version(u64::MAX));
+        (1..=3).for_each(|number| add(draft, number..=number));
+        assert_eq!(Undos::<Test>::iter_key_prefix(STORE).count(), 3);
+        AcaVerify::keep_from(STORE, Version(3));
+        assert_eq!(Undos::<Test>::iter_key_prefix(STORE).count(), 0);
+    });
+}
+
+#[test]
+fn try_state_finds_a_page_that_differs_from_the_roots() {
+    with_draft(|draft| {
+        add(draft, 1..=2);
+        assert_ok!(AcaVerify::do_try_state());
+        Pages::<Test>::mutate(STORE, 0, |page| page[1] = Some(file(3)));
+        assert_eq!(AcaVerify::do_try_state(), Err("the pages differ from the roots".into()));
     });
 }

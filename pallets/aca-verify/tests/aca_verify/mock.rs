@@ -6,6 +6,7 @@ frame_support::construct_runtime!(
     pub enum Test {
         System: frame_system,
         AcaVerify: pallet_aca_verify,
+        Notary: crate::notary::pallet,
     }
 );
 
@@ -17,6 +18,8 @@ impl frame_system::Config for Test {
 impl pallet_aca_verify::Config for Test {
     type WeightInfo = pallet_aca_verify::weights::Weights<Self>;
 }
+
+impl crate::notary::pallet::Config for Test {}
 
 pub fn run(test: impl FnOnce()) {
     let genesis = RuntimeGenesisConfig::default().build_storage().unwrap();
