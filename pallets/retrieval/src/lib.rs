@@ -10,6 +10,10 @@
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
+extern crate alloc;
+
+#[cfg(any(feature = "std", feature = "try-runtime"))]
+mod invariants;
 pub mod weights;
 
 pub use pallet::*;
@@ -105,6 +109,11 @@ pub mod pallet {
 
     #[pallet::hooks]
     impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
+        #[cfg(feature = "try-runtime")]
+        fn try_state(_: BlockNumberFor<T>) -> DispatchResult {
+            Self::do_try_state()
+        }
+
         fn integrity_test() {
             assert!(T::PurchaseDeposit::get() > 0, "a purchase's record must be paid for");
         }
