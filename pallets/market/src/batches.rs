@@ -1,7 +1,7 @@
 //! The steps of `submit_batch`.
 
 use crate::books::Books;
-use crate::{Config, Error, Event, Holdings, Ledger, Listings, Pallet, WeightInfo};
+use crate::{Config, Error, Event, Holdings, Listings, Pallet, WeightInfo};
 use alloc::vec::Vec;
 use frame_support::pallet_prelude::*;
 use pallet_aca_verify::{Catalogues, HostSha256};
@@ -21,8 +21,10 @@ impl<T: Config> Pallet<T> {
         let uploads = T::WeightInfo::accept_uploads(answers);
         let declines = T::WeightInfo::decline_uploads(answers);
         let heaviest = uploads.max(declines).max(T::WeightInfo::accept_deletions(answers));
-        // All proofs add to one list of overwritten leaves.
-        heaviest.saturating_add(proofs).saturating_add(T::DbWeight::get().reads_writes(1, 1))
+        // The benchmarks had no departures: an answer looks up two, writes one and prunes one.
+        let departures = T::DbWeight::get().reads_writes(3, 2).saturating_mul(answers.into());
+        // Once for the batch: the list of overwritten leaves, the store's counters, and a burn.
+        Self::plus_storage(heaviest.saturating_add(proofs).saturating_add(departures), 7, 4)
     }
 
     /// Checks that `batch` is what its store decided to do next.
@@ -65,16 +67,33 @@ impl<T: Config> Pallet<T> {
                 Event::UploadAccepted { store, request, owner, fid, index }
             }
             (Action::Upload { .. }, Outcome::Declined) => {
-                // Members wait half a window for the bytes, and give any other refusal at once.
+                // Members wait half a window for the bytes, and give any other refusal at once. A
+                // FID has one size, so bytes of another size than the listed one could never come.
                 let is_unsent =
                     Self::now().saturating_sub(opened) >= T::RequestWindow::get().div_ceil(2);
-                let forfeited = if is_unsent { books.forfeit(&owner, &mut holding) } else { 0 };
+                let is_false =
+                    Listings::<T>::get(store, fid).is_some_and(|it| it.size != entry.size);
+                let forfeited =
+                    if is_unsent || is_false { books.forfeit(&owner, &mut holding) } else { 0 };
                 let refund = Self::let_go(books, &owner, entry, holding);
                 Event::UploadDeclined { store, request, owner, fid, refund, forfeited }
             }
             (Action::Delete, Outcome::Accepted(proof)) => {
+                // Only the last owner's deletion has a proof, and only that leaves room taken.
+                let is_last = proof.is_some();
                 Self::relist(books, action, &entry, proof)?;
-                let refund = Self::let_go(books, &owner, entry, holding);
+                let mut refund = Self::let_go(books, &owner, entry, holding);
+                let amount =
+                    if is_last { books.charge_room(&owner, holding.escrow, refund) } else { 0 };
+                if amount > 0 {
+                    refund -= amount;
+                    Self::deposit_event(Event::RoomCharged {
+                        store,
+                        owner: owner.clone(),
+                        fid,
+                        amount,
+                    });
+                }
                 Event::DeletionAccepted { store, request, owner, fid, refund }
             }
             (Action::Delete, Outcome::Declined) => return Err(Error::<T>::DeletionDeclined.into()),
@@ -90,24 +109,25 @@ impl<T: Config> Pallet<T> {
         entry: &Entry,
         proof: Option<Proof>,
     ) -> Result<Index, DispatchError> {
-        let (store, Ledger { used, traffic, .. }) = (books.store, &mut books.ledger);
+        let store = books.store;
+        let ledger = &mut books.ledger;
         let listed = Listings::<T>::get(store, entry.fid);
         let effect = Effect::of(action, entry, listed).ok_or(Error::<T>::SizeMismatch)?;
         let (index, listing) = match (effect, proof) {
             (Effect::Insert, Some(proof)) => {
                 T::Catalogues::insert(store, entry, &proof)?;
-                traffic.added = traffic.added.saturating_add(entry.size);
+                ledger.add_file::<T>(store, entry);
                 (proof.index, Some(Listing { index: proof.index, size: entry.size, owners: 1 }))
             }
             // A FID is in one leaf only, so a proof that holds is for the listed index.
             (Effect::Remove(index), Some(proof)) => {
                 T::Catalogues::delete(store, entry, &proof)?;
-                traffic.removed = traffic.removed.saturating_add(entry.size);
+                ledger.remove_file::<T>(store, entry);
                 (index, None)
             }
             (Effect::Share(listing), None) => {
                 if action != Action::Delete {
-                    *used = used.saturating_sub(entry.size);
+                    ledger.used = ledger.used.saturating_sub(entry.size);
                 }
                 (listing.index, Some(listing))
             }

@@ -2,7 +2,7 @@
 //!
 //! A batch of one owner's files then moves that owner's funds once, and not once for each file.
 
-use crate::{Config, HoldReason, Ledger, Ledgers, Pallet};
+use crate::{Config, HoldReason, Ledger, Ledgers, Pallet, room};
 use alloc::collections::BTreeMap;
 use frame_support::defensive;
 use frame_support::pallet_prelude::*;
@@ -15,6 +15,8 @@ pub(crate) struct Books<T: Config> {
     pub store: StoreId,
     pub ledger: Ledger,
     dues: BTreeMap<T::AccountId, Dues>,
+    /// From the escrow account to nowhere.
+    charged: Balance,
 }
 
 #[derive(Default)]
@@ -31,7 +33,7 @@ struct Dues {
 
 impl<T: Config> Books<T> {
     pub fn open(store: StoreId) -> Self {
-        Self { store, ledger: Ledgers::<T>::get(store), dues: BTreeMap::new() }
+        Self { store, ledger: Ledgers::<T>::get(store), dues: BTreeMap::new(), charged: 0 }
     }
 
     /// Moves the price of an accepted upload off hold, for the members to draw on.
@@ -41,11 +43,29 @@ impl<T: Config> Books<T> {
         self.dues(owner).collect += quote.total;
     }
 
-    /// Burns the deposit, and returns how much it was.
+    /// Burns the deposit of an open upload and the least price of its room, and returns their sum.
     pub fn forfeit(&mut self, owner: &T::AccountId, holding: &mut Holding) -> Balance {
-        let deposit = core::mem::take(&mut holding.escrow.deposit);
-        self.dues(owner).burn += deposit;
-        deposit
+        let price = room::least_price(holding.escrow.quote);
+        holding.escrow.quote.total -= price;
+        let forfeited = core::mem::take(&mut holding.escrow.deposit) + price;
+        self.dues(owner).burn += forfeited;
+        forfeited
+    }
+
+    /// After [`Self::settle`] has given `refund` for `escrow`, takes back and burns what the file
+    /// has yet to pay of the least price of its room. Returns how much.
+    pub fn charge_room(
+        &mut self,
+        owner: &T::AccountId,
+        escrow: Escrow,
+        refund: Balance,
+    ) -> Balance {
+        let spent = (escrow.deposit + escrow.quote.total).saturating_sub(refund);
+        let dues = self.dues(owner);
+        let charge = room::least_price(escrow.quote).saturating_sub(spent).min(dues.repay);
+        dues.repay -= charge;
+        self.charged += charge;
+        charge
     }
 
     /// Gives back the deposit and what no member has earned, and returns their sum.
@@ -67,6 +87,9 @@ impl<T: Config> Books<T> {
     /// Never fails, or an owner's account could spoil a batch that the members have decided.
     pub fn close(self) {
         Ledgers::<T>::insert(self.store, self.ledger);
+        if self.charged > 0 && burn_from_escrow::<T>(self.charged).is_err() {
+            defensive!("the escrow account covers what no member has earned");
+        }
         for (owner, dues) in self.dues {
             if dues.pay::<T>(&owner).is_err() {
                 defensive!("holds and the escrow account cover all dues");
@@ -78,6 +101,17 @@ impl<T: Config> Books<T> {
     fn dues(&mut self, owner: &T::AccountId) -> &mut Dues {
         self.dues.entry(owner.clone()).or_default()
     }
+}
+
+fn burn_from_escrow<T: Config>(amount: Balance) -> Result<Balance, DispatchError> {
+    let escrow = Pallet::<T>::escrow_account();
+    T::Currency::burn_from(
+        &escrow,
+        amount,
+        Preservation::Preserve,
+        Precision::Exact,
+        Fortitude::Force,
+    )
 }
 
 impl Dues {

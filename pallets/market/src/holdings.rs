@@ -26,7 +26,8 @@ impl<T: Config> Pallet<T> {
         Ok(holding)
     }
 
-    /// Writes `holding` as stored, with no request open, until block `expires`.
+    /// Writes an accepted `holding` with its term ending at block `expires`. If its upload was
+    /// open, it is stored now.
     pub(crate) fn keep_until(
         (store, owner, fid): (StoreId, &T::AccountId, Fid),
         holding: Holding,
@@ -34,7 +35,11 @@ impl<T: Config> Pallet<T> {
     ) {
         Self::unindex(store, owner, fid, &holding);
         Expiries::<T>::insert((store, expires.to_be_bytes(), (owner.clone(), fid)), ());
-        let holding = Holding { expires, status: Status::Stored, ..holding };
+        let status = match holding.status {
+            Status::Uploading(_) => Status::Stored,
+            accepted => accepted,
+        };
+        let holding = Holding { expires, status, ..holding };
         Holdings::<T>::insert(owner, (store, fid), holding);
     }
 

@@ -90,6 +90,11 @@ impl Ledger {
             self.rate = self.rate.saturating_sub(quote.rate);
         }
         self.claims = self.claims.saturating_sub(claim(size));
+        self.unspent(ending, quote, lease)
+    }
+
+    /// What the members have not earned of a lease with this `ending`.
+    pub(crate) fn unspent(&self, ending: Ending, quote: Quote, lease: Lease) -> Balance {
         let proofs = ending.proofs.unwrap_or(self.proofs).saturating_sub(lease.proofs_before);
         quote.total.saturating_sub(quote.rate.saturating_mul(proofs.into()))
     }

@@ -10,10 +10,12 @@
 //!
 //! An upload puts a deposit and its price on hold. When the store accepts it the price moves to the
 //! escrow account, out of which [`Escrows`] pays a member for each proof. When the file goes, its
-//! owner gets back the deposit and whatever no member has earned.
+//! owner gets back the deposit and whatever no member has earned. Room is never free: a file that
+//! goes at once, or whose bytes never come, still costs two periods.
 //!
 //! A request cannot be cancelled, so nothing but a new epoch spoils a batch that the members have
-//! decided. Once a request is overdue anyone may close it, and that does start a new epoch. The
+//! decided. Once a request is overdue anyone may have its owner refunded, and that does start a new
+//! epoch. An overdue deletion stays open, and its store takes no upload until it has answered. The
 //! off-chain worker [`reports`] such requests, expired files, and the files of dissolved stores.
 
 #![cfg_attr(not(feature = "std"), no_std)]
@@ -24,11 +26,14 @@ mod batches;
 mod books;
 mod escrows;
 mod holdings;
+#[cfg(any(feature = "std", feature = "try-runtime"))]
+mod invariants;
 mod ledger;
 mod overdue;
 mod prices;
 pub mod reports;
 mod requests;
+mod room;
 mod terms;
 pub mod weights;
 mod winding_up;
@@ -39,6 +44,7 @@ pub use holdings::{Label, SortedBlock};
 pub use ledger::{Ending, Ledger, Traffic};
 pub use pallet::*;
 pub use requests::Cohort;
+pub use room::SortedTurn;
 pub use weights::WeightInfo;
 pub use worker::SEARCH_INTERVAL;
 
@@ -46,13 +52,13 @@ pub use worker::SEARCH_INTERVAL;
 pub mod pallet {
     use crate::books::Books;
     use crate::reports::{admit, ensure_reporter};
-    use crate::{Cohort, Ending, Label, Ledger, SortedBlock, WeightInfo, batches};
+    use crate::{Cohort, Ending, Label, Ledger, SortedBlock, SortedTurn, WeightInfo, batches};
     use frame_support::PalletId;
     use frame_support::pallet_prelude::*;
     use frame_support::traits::fungible::{Inspect, Mutate, MutateHold};
     use frame_system::offchain::CreateAuthorizedTransaction;
     use frame_system::pallet_prelude::*;
-    use pallet_aca_verify::Catalogues;
+    use pallet_aca_verify::{Catalogues, KEYS_AT_ONCE};
     use pallet_miners::{OnNewEpoch, Registry, Store};
     use pir_dsn_types::{
         Balance, Batch, BlockNumber, Certificate, Entry, Epoch, Fid, Holding, Index, Listing,
@@ -85,7 +91,7 @@ pub mod pallet {
         #[pallet::constant]
         type RequestWindow: Get<BlockNumber>;
 
-        /// The most requests that can be open at one store.
+        /// A store takes no upload while so many requests are open, and no deletion at twice that.
         #[pallet::constant]
         type MaxOpenRequests: Get<u32>;
 
@@ -97,7 +103,8 @@ pub mod pallet {
         #[pallet::constant]
         type FileDeposit: Get<Balance>;
 
-        /// The part of its bond that a member loses when its store ignores a deletion.
+        /// The part of its bond that a member loses when a deletion is overdue, and it is one of
+        /// more than f who are missing their proofs.
         #[pallet::constant]
         type IgnoredDeletionSlash: Get<Perbill>;
 
@@ -169,11 +176,15 @@ pub mod pallet {
     #[pallet::storage]
     pub type LastRequest<T> = StorageValue<_, RequestId, ValueQuery>;
 
-    /// How many requests are open at each store.
+    /// How many of each store's open requests are deletions that `close_overdue` has refunded.
+    #[pallet::storage]
+    pub type OverdueDeletions<T> = StorageMap<_, Twox64Concat, StoreId, u32, ValueQuery>;
+
+    /// How many other requests are open at each store.
     #[pallet::storage]
     pub type OpenRequests<T> = StorageMap<_, Twox64Concat, StoreId, u32, ValueQuery>;
 
-    /// The epoch in which each open request was opened.
+    /// The epoch in which each of those was opened.
     #[pallet::storage]
     pub type OpenedIn<T> =
         StorageDoubleMap<_, Twox64Concat, StoreId, Twox64Concat, RequestId, Epoch>;
@@ -185,6 +196,10 @@ pub mod pallet {
     /// Each store's totals of bytes and money.
     #[pallet::storage]
     pub type Ledgers<T> = StorageMap<_, Twox64Concat, StoreId, Ledger, ValueQuery>;
+
+    /// For each store, the last period from which the audit has picked a version to challenge.
+    #[pallet::storage]
+    pub type SampledIn<T> = StorageMap<_, Twox64Concat, StoreId, u32>;
 
     /// Each store's leases, summed by their last period.
     #[pallet::storage]
@@ -198,6 +213,22 @@ pub mod pallet {
             NMapKey<Twox64Concat, StoreId>,
             NMapKey<Identity, SortedBlock>,
             NMapKey<Blake2_128Concat, (T::AccountId, Fid)>,
+        ),
+        (),
+    >;
+
+    /// How often the audit has moved on to a later version of each store.
+    #[pallet::storage]
+    pub type Turns<T> = StorageMap<_, Twox64Concat, StoreId, u32, ValueQuery>;
+
+    /// The files that have lately left each store's catalogue, by the turn in which they did.
+    #[pallet::storage]
+    pub type Departures<T> = StorageNMap<
+        _,
+        (
+            NMapKey<Twox64Concat, StoreId>,
+            NMapKey<Identity, SortedTurn>,
+            NMapKey<Blake2_128Concat, Entry>,
         ),
         (),
     >;
@@ -225,8 +256,8 @@ pub mod pallet {
             fid: Fid,
             index: Index,
         },
-        /// The store will not keep the file for the owner, whose deposit is `forfeited` if the
-        /// store waited in vain for the bytes.
+        /// The store will not keep the file for the owner. The deposit and two periods of the price
+        /// are `forfeited` if the store waited in vain for the bytes, or if the size was false.
         UploadDeclined {
             store: StoreId,
             request: RequestId,
@@ -243,7 +274,7 @@ pub mod pallet {
             fid: Fid,
             refund: Balance,
         },
-        /// A request was closed unanswered, and the owner pays no more for the file.
+        /// A request was not answered in time, and the owner pays no more for the file.
         RequestOverdue {
             store: StoreId,
             request: RequestId,
@@ -274,6 +305,8 @@ pub mod pallet {
         },
         /// Nothing is left of a dissolved store.
         StorePurged { store: StoreId },
+        /// A file went before it had paid for two periods, and the rest of that `amount` was burnt.
+        RoomCharged { store: StoreId, owner: T::AccountId, fid: Fid, amount: Balance },
     }
 
     #[pallet::error]
@@ -326,9 +359,9 @@ pub mod pallet {
         NeedlessProof,
         /// The store has no room for this file.
         StoreFull,
-        /// A member of the store has given notice, so it takes no uploads or renewals.
+        /// The store takes nothing new, since a member has given notice or a deletion is overdue.
         StoreClosing,
-        /// The term is longer than the chain allows.
+        /// The term is longer than the chain or this store allows.
         TermTooLong,
         /// The store's price for this size and term is above the limit.
         PriceAboveLimit,
@@ -352,9 +385,14 @@ pub mod pallet {
             Self::search(now.saturated_into::<BlockNumber>().saturating_add(1));
         }
 
+        #[cfg(feature = "try-runtime")]
+        fn try_state(_: BlockNumberFor<T>) -> DispatchResult {
+            Self::do_try_state()
+        }
+
         fn integrity_test() {
             assert!(T::FileDeposit::get() > 0, "a file's records must be paid for");
-            let batches_to_clear = T::MaxOpenRequests::get().div_ceil(MAX_ANSWERS as u32);
+            let batches_to_clear = Self::max_open_with_deletions().div_ceil(MAX_ANSWERS as u32);
             assert!(batches_to_clear > 0, "no request could be opened");
             assert!(batches_to_clear < T::RequestWindow::get(), "a window must clear all requests");
 
@@ -379,6 +417,7 @@ pub mod pallet {
         /// sends the bytes to the store's members. `label` is public, and is kept for as long as
         /// the caller holds the file.
         #[pallet::call_index(0)]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::request_upload(), 2, 0))]
         pub fn request_upload(
             origin: OriginFor<T>,
             store: StoreId,
@@ -417,6 +456,8 @@ pub mod pallet {
 
             let Batch { store, version, answers, .. } = batch;
             T::Catalogues::advance(store);
+            // As many as the batch can add, so that departures do not pile up.
+            crate::room::prune::<T>(store, answers.len());
             let mut books = Books::<T>::open(store);
             for answer in answers {
                 Self::apply(&mut books, answer)?;
@@ -426,11 +467,11 @@ pub mod pallet {
             Ok(Pays::No.into())
         }
 
-        /// Closes a request that is past its deadline, refunds its owner, and starts a new epoch of
-        /// its store. An ignored deletion costs the members part of their bonds. Anyone may call
-        /// this.
+        /// Refunds the owner of a request that is past its deadline, and starts a new epoch of its
+        /// store. An upload is dropped. A deletion stays open without a deadline, and the store
+        /// takes no upload until it has answered. Anyone may call this.
         #[pallet::call_index(3)]
-        #[pallet::weight(T::WeightInfo::close_and_punish().saturating_add(Pallet::<T>::weight()))]
+        #[pallet::weight(Pallet::<T>::overdue_weight(T::WeightInfo::close_and_punish()))]
         #[pallet::authorize(|source, store, request| admit(source, (b"overdue", request), || {
             Self::check_overdue(*store, *request, Self::now())
         }))]
@@ -442,7 +483,7 @@ pub mod pallet {
         ) -> DispatchResultWithPostInfo {
             ensure_reporter::<T>(origin)?;
             let punished = Self::lapse(store, request)?;
-            let unpunished = T::WeightInfo::close_overdue().saturating_add(Self::weight());
+            let unpunished = Self::overdue_weight(T::WeightInfo::close_overdue());
             Ok((!punished).then_some(unpunished).into())
         }
 
@@ -450,6 +491,7 @@ pub mod pallet {
         /// is priced anew, at no more than `max_price`, and what is left of the old price counts
         /// towards it.
         #[pallet::call_index(4)]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::renew(), 1, 0))]
         pub fn renew(
             origin: OriginFor<T>,
             store: StoreId,
@@ -462,6 +504,7 @@ pub mod pallet {
 
         /// Opens the deletion of a file whose term has ended. Anyone may call this.
         #[pallet::call_index(5)]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::expire(), 2, 0))]
         #[pallet::authorize(|source, store, owner, fid| {
             admit(source, (b"expired", store, owner, fid), || Self::check_expired(*store, owner, *fid))
         })]
@@ -482,6 +525,7 @@ pub mod pallet {
         /// Pays the owner of a file in a dissolved store its refund and its share of the members'
         /// bonds. Anyone may call this.
         #[pallet::call_index(6)]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::refund(), 1, 1))]
         #[pallet::authorize(|source, store, owner, fid| {
             admit(source, (b"lost", store, owner, fid), || Self::check_lost(*store, owner, *fid))
         })]
@@ -499,6 +543,11 @@ pub mod pallet {
         /// Removes part of the catalogue of a dissolved store whose owners have all been refunded.
         /// Anyone may call this.
         #[pallet::call_index(7)]
+        #[pallet::weight({
+            // The benchmark drained neither the departures nor the catalogue's indexes.
+            let keys = 2 * u64::from(KEYS_AT_ONCE) + 3;
+            Pallet::<T>::plus_storage(T::WeightInfo::purge(), keys, keys)
+        })]
         #[pallet::authorize(|source, store| {
             admit(source, (b"refunded", store), || Self::check_refunded(*store))
         })]
@@ -517,6 +566,15 @@ pub mod pallet {
 
         pub(crate) fn now() -> BlockNumber {
             frame_system::Pallet::<T>::block_number().saturated_into()
+        }
+
+        /// A measured weight, with the reads and writes that its benchmark did not have.
+        pub(crate) fn plus_storage(measured: Weight, reads: u64, writes: u64) -> Weight {
+            measured.saturating_add(T::DbWeight::get().reads_writes(reads, writes))
+        }
+
+        fn overdue_weight(measured: Weight) -> Weight {
+            Self::plus_storage(measured, 1, 1).saturating_add(<Self as OnNewEpoch>::weight())
         }
 
         pub(crate) fn open_store(store: StoreId) -> Result<Store<T::AccountId>, Error<T>> {

@@ -1,7 +1,7 @@
 //! What follows when a store lets a request lapse.
 
 use crate::books::Books;
-use crate::{Config, Error, Event, Holdings, Pallet};
+use crate::{Config, Error, Event, Holdings, Pallet, Requests};
 use alloc::vec::Vec;
 use frame_support::pallet_prelude::*;
 use pallet_miners::{Registry, Store};
@@ -18,19 +18,23 @@ impl<T: Config> Pallet<T> {
         Self::open_store(store)
     }
 
-    /// Returns whether the members were punished.
+    /// Returns whether it looked for members to punish.
     pub(crate) fn lapse(store: StoreId, request: RequestId) -> Result<bool, DispatchError> {
         let record = Self::check_overdue(store, request, Self::now())?;
-        let Request { owner, entry, action, opened } = Self::close(store, request)?;
+        let Request { owner, entry, action, .. } =
+            Requests::<T>::get(store, request).ok_or(Error::<T>::UnknownRequest)?;
         let fid = entry.fid;
         let mut holding = Holdings::<T>::get(&owner, (store, fid)).ok_or(Error::<T>::NoSuchFile)?;
 
         let mut books = Books::<T>::open(store);
         let refund = match action {
-            Action::Upload { .. } => Self::let_go(&mut books, &owner, entry, holding),
-            // Only a proof can take the file out of the catalogue. From now on the store keeps it
-            // at its own cost, and as an expired file it will be asked for again.
+            Action::Upload { .. } => {
+                Self::close(store, request)?;
+                Self::let_go(&mut books, &owner, entry, holding)
+            }
+            // Until it answers, the store keeps the file at its own cost.
             Action::Delete => {
+                Self::mark_overdue(store, request);
                 let refund = books.settle(&owner, &mut holding);
                 Self::keep_until((store, &owner, fid), holding, holding.expires.min(Self::now()));
                 refund
@@ -43,23 +47,20 @@ impl<T: Config> Pallet<T> {
         books.close();
         Self::deposit_event(Event::RequestOverdue { store, request, owner, fid, refund });
         if punish {
-            for member in Self::to_blame(&record, opened) {
+            for member in Self::to_blame(&record) {
                 T::Registry::slash(member, T::IgnoredDeletionSlash::get(), None);
             }
         }
         T::Registry::start_epoch(store).map(|()| punish)
     }
 
-    /// The chain does not see who voted. If more than f members are missing their proofs, they
-    /// account for the silence; otherwise all do who had their seat when the request was made.
-    fn to_blame(store: &Store<T::AccountId>, opened: BlockNumber) -> Vec<&T::AccountId> {
-        let members = store.members.iter().filter_map(|it| Some((it, T::Registry::miner(it)?)));
-        let mut members: Vec<_> = members.collect();
-        let absent = members.iter().filter(|(_, miner)| miner.record.missed_in_a_row > 0).count();
-        members.retain(|(_, miner)| match absent > store.faults() {
-            true => miner.record.missed_in_a_row > 0,
-            false => miner.took_over.is_none_or(|block| block <= opened),
-        });
-        members.into_iter().map(|(member, _)| member).collect()
+    /// Members answer only what is final, and the chain cannot see whether finality has stalled. So
+    /// silence alone is no one's fault, unless more than f members are missing their proofs too.
+    fn to_blame(store: &Store<T::AccountId>) -> Vec<&T::AccountId> {
+        let is_absent = |member: &&T::AccountId| {
+            T::Registry::miner(member).is_some_and(|miner| miner.record.missed_in_a_row > 0)
+        };
+        let absent: Vec<_> = store.members.iter().filter(is_absent).collect();
+        if absent.len() > store.faults() { absent } else { Vec::new() }
     }
 }

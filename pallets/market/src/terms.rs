@@ -1,9 +1,7 @@
 //! Starting, extending and ending an owner's term.
 
 use crate::books::Books;
-use crate::{
-    Config, Error, Event, HoldReason, Holdings, Label, Labels, Listings, OpenRequests, Pallet,
-};
+use crate::{Config, Error, Event, HoldReason, Holdings, Label, Labels, Listings, Pallet};
 use frame_support::pallet_prelude::*;
 use frame_support::traits::fungible::{Mutate, MutateHold};
 use frame_support::traits::tokens::Preservation;
@@ -29,7 +27,7 @@ impl<T: Config> Pallet<T> {
         ensure!(listed.is_none_or(|listing| listing.size == size), Error::<T>::SizeMismatch);
 
         let mut books = Books::<T>::open(store);
-        let escrow = Self::escrow_for(&record, books.ledger.used, size, term, max_price)?;
+        let escrow = Self::escrow_for(store, &record, books.ledger.used, size, term, max_price)?;
         books.ledger.used = books.ledger.used.saturating_add(size);
         books.ledger.holdings =
             books.ledger.holdings.checked_add(1).ok_or(Error::<T>::StoreFull)?;
@@ -71,8 +69,17 @@ impl<T: Config> Pallet<T> {
     ) -> Result<(Epoch, Holding), Error<T>> {
         let (epoch, holding) = (Self::open_store(store)?.epoch, Self::stored(store, owner, fid)?);
         ensure!(Self::now() >= holding.expires, Error::NotExpired);
-        ensure!(OpenRequests::<T>::get(store) < T::MaxOpenRequests::get(), Error::TooManyRequests);
+        ensure!(Self::is_sampled(store, &holding), Error::NotExpired);
+        ensure!(Self::room_for_expiries(store) > 0, Error::TooManyRequests);
         Ok((epoch, holding))
+    }
+
+    /// Whether the audit has picked a version that holds the file. If it expired before that, the
+    /// members would be paid for bytes that no challenge asks about.
+    pub(crate) fn is_sampled(store: StoreId, holding: &Holding) -> bool {
+        let Escrow { quote, lease: Some(lease), .. } = holding.escrow else { return true };
+        let first_period = lease.last_period.saturating_sub(quote.periods.saturating_sub(1));
+        crate::SampledIn::<T>::get(store).is_none_or(|period| period >= first_period)
     }
 
     /// Swaps the file's lease for a longer one, and moves only the difference.
@@ -88,7 +95,7 @@ impl<T: Config> Pallet<T> {
         let Holding { size, escrow, .. } = holding;
         let lease = escrow.lease.ok_or(Error::<T>::TermOver)?;
         ensure!(expires > holding.expires.max(Self::now()), Error::<T>::NotLonger);
-        let quote = Self::quote(&record, size, expires - Self::now(), max_price)?;
+        let quote = Self::quote(store, &record, size, expires - Self::now(), max_price)?;
 
         let mut books = Books::<T>::open(store);
         let refund = books.ledger.end_lease::<T>(store, size, escrow.quote, lease);

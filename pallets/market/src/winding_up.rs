@@ -1,9 +1,9 @@
 //! Clearing away a dissolved store, one holding at a time.
 
 use crate::books::Books;
-use crate::{Config, Error, Event, Holdings, Ledgers, Listings, Pallet};
+use crate::{Config, Error, Event, Holdings, Ledgers, Listings, Pallet, room};
 use frame_support::pallet_prelude::*;
-use pallet_aca_verify::Catalogues;
+use pallet_aca_verify::{Catalogues, KEYS_AT_ONCE};
 use pir_dsn_types::{Entry, Fid, Holding, Status, StoreId};
 
 impl<T: Config> Pallet<T> {
@@ -41,8 +41,9 @@ impl<T: Config> Pallet<T> {
 
     pub(crate) fn clear_away(store: StoreId) -> DispatchResult {
         Self::check_refunded(store)?;
-        if T::Catalogues::erase(store) {
+        if room::erase::<T>(store, KEYS_AT_ONCE as usize) && T::Catalogues::erase(store) {
             Ledgers::<T>::remove(store);
+            crate::SampledIn::<T>::remove(store);
             Self::deposit_event(Event::StorePurged { store });
         }
         Ok(())

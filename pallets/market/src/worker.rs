@@ -1,9 +1,8 @@
 //! The off-chain worker's search for what is due.
 
-use crate::{Call, Config, Expiries, Ledger, Ledgers, OpenRequests, Pallet, Requests, reports};
+use crate::{Call, Config, Expiries, Ledger, Ledgers, OpenedIn, Pallet, Requests, reports};
 use alloc::vec;
 use alloc::vec::Vec;
-use frame_support::pallet_prelude::*;
 use pir_dsn_types::{Action, BlockNumber, StoreId};
 
 /// Each store is searched once in so many blocks, and stores take turns.
@@ -29,14 +28,15 @@ impl<T: Config> Pallet<T> {
     }
 
     fn lapsed(store: StoreId, next: BlockNumber) -> Vec<Call<T>> {
-        let overdue = Requests::<T>::iter_prefix(store)
-            .filter(|(_, request)| next > request.opened.saturating_add(T::RequestWindow::get()))
-            .filter(|(request, _)| Self::check_overdue(store, *request, next).is_ok())
-            .map(|(request, _)| Call::close_overdue { store, request });
-        let room = T::MaxOpenRequests::get().saturating_sub(OpenRequests::<T>::get(store));
+        let overdue = OpenedIn::<T>::iter_key_prefix(store)
+            .filter(|request| Self::check_overdue(store, *request, next).is_ok())
+            .map(|request| Call::close_overdue { store, request });
+        let room = Self::room_for_expiries(store);
         let expired = Expiries::<T>::iter_key_prefix((store,))
             .take_while(|(expires, _)| BlockNumber::from_be_bytes(*expires) <= next)
-            .filter(|(_, (owner, fid))| Self::stored(store, owner, *fid).is_ok())
+            .filter(|(_, (owner, fid))| {
+                Self::stored(store, owner, *fid).is_ok_and(|it| Self::is_sampled(store, &it))
+            })
             .map(|(_, (owner, fid))| Call::expire { store, owner, fid });
         overdue.chain(expired.take(room as usize)).take(REPORTS_AT_ONCE).collect()
     }

@@ -122,6 +122,9 @@ mod benchmarks {
     #[benchmark]
     fn close_and_punish() -> Result<(), BenchmarkError> {
         let request = request(&with_file(), deletion(0));
+        for member in Miners::store(STORE).ok_or("no store")?.members {
+            Miners::note(&member, |record| record.missed_in_a_row = 1);
+        }
         skip(DAY);
         let call = Prepared::report(Call::close_overdue { store: STORE, request });
 

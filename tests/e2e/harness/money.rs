@@ -24,7 +24,7 @@ pub struct Books {
     /// By all miners.
     pub earned: u128,
     pub slashed: u128,
-    /// The deposits that were burnt.
+    /// What was burnt for uploads whose bytes never came.
     pub forfeited: u128,
     /// The full price of the files that are still there.
     pub prices: u128,
@@ -37,7 +37,7 @@ impl Books {
     /// as it was first made, no request to be open, and retrievals to be free.
     pub fn audit(rpc: &str, block: &Block) -> Self {
         RUNTIME.block_on(async {
-            let Flows { fees, forfeited, supply } = Flows::until(rpc, block).await;
+            let Flows { fees, forfeited, charged, supply } = Flows::until(rpc, block).await;
             let before_fees = async |who: Account, held: u128| {
                 let balance = block.balance(who).await.unwrap();
                 assert_eq!(balance.held, held, "{who}");
@@ -68,10 +68,10 @@ impl Books {
 
             let endowed = NAMES.len() as u128 * ENDOWMENT;
             let rewards = u128::from(block.number()) * BLOCK_REWARD;
-            assert_eq!(owners, endowed - books.in_escrow - books.earned - forfeited);
+            assert_eq!(owners, endowed - books.in_escrow - books.earned - forfeited - charged);
             assert_eq!(validators, endowed + rewards + fees.values().sum::<u128>());
             let genesis = 2 * endowed + MINERS * ENDOWMENT + TERMS.existential_deposit;
-            assert_eq!(supply, genesis + rewards - books.slashed - forfeited);
+            assert_eq!(supply, genesis + rewards - books.slashed - forfeited - charged);
             books
         })
     }
@@ -93,6 +93,8 @@ struct Flows {
     /// By payer, with tips.
     fees: BTreeMap<Account, u128>,
     forfeited: u128,
+    /// Burnt for the room of files that went early.
+    charged: u128,
     /// The total issuance at the end.
     supply: u128,
 }
@@ -112,6 +114,9 @@ impl Flows {
                     }
                     "UploadDeclined" => {
                         flows.forfeited += u128::from_le_bytes(*fields.last_chunk().unwrap());
+                    }
+                    "RoomCharged" => {
+                        flows.charged += u128::from_le_bytes(*fields.last_chunk().unwrap());
                     }
                     _ => {}
                 }

@@ -74,7 +74,7 @@ fn a_declined_upload_makes_a_version_and_may_be_asked_again() {
 }
 
 #[test]
-fn an_accepted_deletion_leaves_nothing_behind() {
+fn an_accepted_deletion_leaves_no_record_of_the_holding() {
     with_store(|store| {
         let (entry @ Entry { fid, size }, index) = (file(3), Index(1));
         store.put([3]);
@@ -84,12 +84,13 @@ fn an_accepted_deletion_leaves_nothing_behind() {
             events_of(|| store.answer([proved(request, proof)]).unwrap()),
             [
                 FileRemoved { store: store.id, index, fid, size }.into(),
+                Event::RoomCharged { store: store.id, owner: ALICE, fid, amount: 24 }.into(),
                 Event::DeletionAccepted {
                     store: store.id,
                     request,
                     owner: ALICE,
                     fid,
-                    refund: price(3) + DEPOSIT
+                    refund: price(3) + DEPOSIT - 24
                 }
                 .into(),
                 Event::BatchApplied { store: store.id, version: Version(2) }.into(),

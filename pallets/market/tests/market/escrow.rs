@@ -24,11 +24,12 @@ fn members_get_the_periods_that_they_proved_and_the_owner_all_the_rest() {
     with_store(|store| {
         store.put([10]);
         store.audit(4);
+        store.audit(4);
         store.audit(1);
         store.remove(file(10));
         store.audit(4);
-        assert_eq!(earnings(store), [20, 10, 10, 10]);
-        assert_eq!((out_and_held(ALICE), in_escrow()), ((50, 0), 0));
+        assert_eq!(earnings(store), [30, 20, 20, 20]);
+        assert_eq!((out_and_held(ALICE), in_escrow()), ((90, 0), 0));
     });
 }
 
@@ -91,8 +92,8 @@ fn a_request_keeps_the_price_at_which_it_was_made() {
 }
 
 #[test]
-fn a_decline_costs_the_deposit_only_after_half_a_window_and_no_one_gains_it() {
-    for (block, lost) in [(WINDOW / 2, 0), (1 + WINDOW / 2, DEPOSIT)] {
+fn a_decline_costs_the_deposit_and_two_periods_only_after_half_a_window_and_no_one_gains_it() {
+    for (block, lost) in [(WINDOW / 2, 0), (1 + WINDOW / 2, DEPOSIT + price(10) / 2)] {
         with_store(|store| {
             let (request, issuance) =
                 (store.ask_upload(ALICE, file(10)), Balances::total_issuance());
@@ -113,5 +114,42 @@ fn a_deleted_file_takes_room_until_the_audit_frees_it() {
         assert_eq!(store.ledger().used, 30);
         assert_eq!(Market::turn_over(store.id, 10), Traffic::default());
         assert_eq!(store.ledger().used, 20);
+    });
+}
+
+#[test]
+fn a_file_that_goes_early_makes_up_two_periods_and_no_one_gains_that() {
+    with_store(|store| {
+        store.put([10]);
+        store.audit(3);
+        let issuance = Balances::total_issuance();
+        store.remove(file(10));
+        assert_eq!((out_and_held(ALICE), in_escrow()), ((80, 0), 0));
+        assert_eq!(Balances::total_issuance(), issuance - 50);
+    });
+}
+
+#[test]
+fn batches_forget_the_departures_whose_room_is_free() {
+    with_store(|store| {
+        store.put([1, 2]);
+        store.remove(file(1));
+        Market::turn_over(store.id, 0);
+        store.remove(file(2));
+        for (number, left) in [(3, 1), (4, 0)] {
+            Market::turn_over(store.id, 0);
+            store.put([number]);
+            assert_eq!(pallet_market::Departures::<Test>::iter_keys().count(), left);
+        }
+    });
+}
+
+#[test]
+fn try_state_finds_a_total_that_is_off() {
+    with_store(|store| {
+        store.put([10]);
+        assert_ok!(Market::do_try_state());
+        pallet_market::Ledgers::<Test>::mutate(store.id, |ledger| ledger.rate += 1);
+        assert_eq!(Market::do_try_state(), Err("the leases are miscounted".into()));
     });
 }

@@ -26,7 +26,7 @@ fn the_end_of_a_term_opens_a_deletion_whose_answer_returns_the_deposit() {
 
         let proof = store.prove(|draft| draft.delete(Index(1), &file(10)).unwrap());
         assert_ok!(store.answer([proved(request, proof)]));
-        assert_eq!((out_and_held(ALICE), store.leaves()), ((0, 0), vec![]));
+        assert_eq!((out_and_held(ALICE), store.leaves()), ((price(10) / 2, 0), vec![]));
     });
 }
 
@@ -48,11 +48,14 @@ fn it_takes_a_reporter_and_an_accepted_holding() {
 }
 
 #[test]
-fn it_counts_against_the_cap() {
+fn it_counts_against_the_cap_and_so_do_overdue_deletions() {
     with_store(|store| {
-        store.put([1]);
+        crate::requests::crowd(store);
         go_to(100);
-        (0..MAX_OPEN).for_each(|number| _ = store.ask_upload(BOB, file(number + 100)));
-        assert_noop!(expire(store, ALICE, 1), Error::TooManyRequests);
+        assert_noop!(expire(store, ALICE, 0), Error::TooManyRequests);
+        let last = pallet_market::LastRequest::<Test>::get();
+        assert_ok!(Market::close_overdue(by(ANYONE), store.id, last));
+        assert_noop!(expire(store, ALICE, 0), Error::TooManyRequests);
+        assert_ok!(store.try_deletion(ALICE, file(0)));
     });
 }

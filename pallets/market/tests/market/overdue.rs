@@ -6,7 +6,7 @@ use frame_support::{assert_noop, assert_ok};
 use pallet_market::{Cohorts, OpenRequests};
 use pallet_miners::Event::EpochStarted;
 use pallet_miners::Registry;
-use pir_dsn_types::{Epoch, Escrow, Holding, RequestId, Status};
+use pir_dsn_types::{Epoch, Escrow, Holding, Index, RequestId, Status};
 use sp_runtime::DispatchError::BadOrigin;
 use sp_runtime::DispatchResult;
 
@@ -53,21 +53,28 @@ fn an_overdue_upload_is_refunded_in_full_and_starts_an_epoch() {
 }
 
 #[test]
-fn an_ignored_deletion_ends_the_term_and_burns_part_of_each_bond() {
+fn an_ignored_deletion_ends_the_term_and_stays_open() {
     with_store(|store| {
         store.put([1]);
         store.audit(4);
         let issuance = Balances::total_issuance();
-        close_after(1 + WINDOW, store, store.ask_deletion(ALICE, file(1)));
+        let request = store.ask_deletion(ALICE, file(1));
+        close_after(1 + WINDOW, store, request);
 
         let (expires, escrow) = (2 + WINDOW, Escrow::default());
-        let holding = Holding { size: 1, expires, status: Status::Stored, escrow };
+        let holding = Holding { size: 1, expires, status: Status::Deleting(request), escrow };
         assert_eq!(store.holding(ALICE, file(1)), Some(holding));
         assert_eq!(store.leaves(), [Some(file(1))]);
         assert_eq!((out_and_held(ALICE), in_escrow(), store.ledger().rate), ((4, 0), 0, 0));
-        assert_eq!((bonds(store), issuance - Balances::total_issuance()), (vec![900; 4], 400));
+        assert_eq!((bonds(store), issuance - Balances::total_issuance()), (vec![BOND; 4], 0));
+        assert_ok!(Market::do_try_state());
 
-        store.remove(file(1));
+        go_to(1000);
+        assert_noop!(close(store, request), Error::UnknownRequest);
+        assert_noop!(store.try_upload(BOB, file(2)), Error::StoreClosing);
+        let proof = store.prove(|draft| draft.delete(Index(1), &file(1)).unwrap());
+        assert_ok!(store.answer([proved(request, proof)]));
+        assert_ok!(store.try_upload(BOB, file(2)));
         assert_eq!(out_and_held(ALICE), (4, 0));
     });
 }
@@ -76,6 +83,7 @@ fn an_ignored_deletion_ends_the_term_and_burns_part_of_each_bond() {
 fn ignored_deletions_are_punished_once_a_period() {
     with_store(|store| {
         store.put(1..=3);
+        (1..=4).for_each(|miner| Miners::note(&miner, |it| it.missed_in_a_row = 1));
         let requests = [1, 2, 3].map(|number| store.ask_deletion(ALICE, file(number)));
         close_after(1 + WINDOW, store, requests[0]);
         go_to(100);
@@ -88,8 +96,8 @@ fn ignored_deletions_are_punished_once_a_period() {
 }
 
 #[test]
-fn more_than_f_members_that_miss_their_proofs_take_the_blame_alone() {
-    for (absent, expected) in [(&[2][..], [900; 4]), (&[2, 4], [1000, 900, 1000, 900])] {
+fn only_more_than_f_members_that_miss_their_proofs_take_the_blame() {
+    for (absent, expected) in [(&[2][..], [1000; 4]), (&[2, 4], [1000, 900, 1000, 900])] {
         with_store(|store| {
             store.put([1]);
             absent.iter().for_each(|miner| Miners::note(miner, |it| it.missed_in_a_row = 1));
@@ -104,10 +112,11 @@ fn a_member_that_came_after_the_request_is_not_blamed() {
     with_store(|store| {
         store.put([1]);
         let request = store.ask_deletion(ALICE, file(1));
+        (1..=3).for_each(|miner| Miners::note(&miner, |it| it.missed_in_a_row = 1));
         go_to(5);
         assert_ok!(Miners::replace_member(RuntimeOrigin::root(), store.id, 1, new_miner()));
         close_after(5 + WINDOW, store, request);
-        assert_eq!(bonds(store), [1000, 900, 900, 900]);
+        assert_eq!(bonds(store), [1000, 900, 900, 1000]);
     });
 }
 

@@ -76,7 +76,7 @@ fn a_file_whose_deletion_was_ignored_cannot_be_renewed() {
         let request = store.ask_deletion(ALICE, file(10));
         go_to(2 + WINDOW);
         assert_ok!(Market::close_overdue(by(ANYONE), store.id, request));
-        assert_noop!(renew(store, ALICE, 500), Error::TermOver);
+        assert_noop!(renew(store, ALICE, 500), Error::RequestOpen);
     });
 }
 

@@ -15,6 +15,14 @@ fn fill(store: Store) -> RequestId {
     (0..MAX_OPEN).map(|number| store.ask_upload(BOB, file(number + 100))).max().unwrap()
 }
 
+/// Takes every place with uploads and deletions, and leaves Alice file 0.
+pub fn crowd(store: Store) {
+    store.put(0..=200);
+    store.put(201..=MAX_OPEN);
+    fill(store);
+    (1..=MAX_OPEN).for_each(|number| _ = store.ask_deletion(ALICE, file(number)));
+}
+
 mod request_upload {
     use super::*;
 
@@ -222,11 +230,10 @@ mod request_deletion {
     }
 
     #[test]
-    fn counts_against_the_cap() {
+    fn has_as_many_places_again_as_uploads_can_take() {
         with_store(|store| {
-            store.put([1]);
-            fill(store);
-            assert_noop!(store.try_deletion(ALICE, file(1)), Error::TooManyRequests);
+            crowd(store);
+            assert_noop!(store.try_deletion(ALICE, file(0)), Error::TooManyRequests);
         });
     }
 }

@@ -6,7 +6,7 @@ use crate::winding_up::dissolve;
 use codec::Decode;
 use frame_support::traits::{Authorize, Hooks};
 use frame_support::{assert_ok, assert_storage_noop};
-use pallet_market::SEARCH_INTERVAL;
+use pallet_market::{Ledgers, SEARCH_INTERVAL};
 use sp_core::offchain::TransactionPoolExt;
 use sp_core::offchain::testing::TestTransactionPoolExt;
 use sp_runtime::traits::Dispatchable;
@@ -43,13 +43,20 @@ fn admission(call: &RuntimeCall, source: TransactionSource) -> Result<bool, Inva
     }
 }
 
-/// Carries out reports, each of which must be admitted from this node alone, and only once.
+/// Carries out reports, each of which must be admitted from this node alone, and only once. A
+/// purge may take several steps.
 fn carry_out(reports: Vec<RuntimeCall>) {
     for call in reports {
         assert_eq!(admission(&call, TransactionSource::External), Err(InvalidTransaction::Call));
         assert_eq!(admission(&call, TransactionSource::Local), Ok(false));
         assert_ok!(call.clone().dispatch(frame_system::RawOrigin::Authorized.into()));
-        assert_eq!(admission(&call, TransactionSource::InBlock), Err(InvalidTransaction::Stale));
+        if !matches!(call, RuntimeCall::Market(Call::purge { store }) if Ledgers::<Test>::contains_key(store))
+        {
+            assert_eq!(
+                admission(&call, TransactionSource::InBlock),
+                Err(InvalidTransaction::Stale)
+            );
+        }
     }
 }
 
@@ -91,8 +98,13 @@ fn a_dissolved_store_is_refunded_in_bounded_steps_and_then_purged() {
         store.put(201..=300);
         store.ask_deletion(ALICE, file(1));
         store.ask_upload(BOB, file(1));
+        let overdue = store.ask_deletion(ALICE, file(2));
+        go_to(2 + WINDOW);
+        assert_ok!(Market::close_overdue(by(ANYONE), store.id, overdue));
         dissolve(store);
-        for (block, count) in [(9, 256), (17, 45), (25, 1), (33, 0)] {
+        // Each purge removes 32 of the 300 indexes.
+        let counts = [&[256, 45][..], &[1; 10], &[0]].concat();
+        for (block, count) in (17..).step_by(8).zip(counts) {
             let reports = search(block);
             assert_eq!(reports.len(), count);
             carry_out(reports);

@@ -101,6 +101,9 @@ impl Miners {
         {
             assert_eq!((miner.record.missed, miner.record.slashed), (0, 0), "block {}", now());
         }
+        // On chain, a miner that proves and cannot answer is like one whose finality has stalled.
+        let deaf = pallet_miners::Miners::<Runtime>::get(Actor(10).account());
+        assert_eq!(deaf.map_or(0, |miner| miner.record.slashed), 0, "block {}", now());
         for store in self.stores {
             let Some(challenge) = pallet_audit::Challenges::<Runtime>::get(store.0) else {
                 continue;
