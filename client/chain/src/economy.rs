@@ -18,7 +18,17 @@ impl Block {
         Ok(self.get(("Market", "Ledgers"), (Static(store),)).await?.unwrap_or_default())
     }
 
-    /// How many requests are open at a store.
+    /// The most blocks for which a store takes a file, if its members have set a limit.
+    pub async fn longest_term(&self, store: StoreId) -> Result<Option<BlockNumber>, Error> {
+        self.get(("Miners", "StoreLongestTerms"), (Static(store),)).await
+    }
+
+    /// The limit that one miner has set.
+    pub async fn longest_term_of(&self, miner: Account) -> Result<Option<BlockNumber>, Error> {
+        self.get(("Miners", "LongestTerms"), (Static(miner),)).await
+    }
+
+    /// How many requests with a deadline are open at a store.
     pub async fn open_requests(&self, store: StoreId) -> Result<u32, Error> {
         Ok(self.get(("Market", "OpenRequests"), (Static(store),)).await?.unwrap_or_default())
     }

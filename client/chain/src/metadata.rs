@@ -60,7 +60,7 @@ pub struct Terms {
     pub existential_deposit: u128,
     /// The most blocks for which a file can be paid ahead.
     pub max_term: BlockNumber,
-    /// The most requests that can be open at one store.
+    /// A store takes no upload while so many requests are open, and no deletion at twice that.
     pub max_open_requests: u32,
     /// The highest limit that a store may set on the size of a file.
     pub max_file_size: u64,

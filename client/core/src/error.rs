@@ -6,7 +6,7 @@ use crate::requests::MAX_TERM;
 use crate::{Fault, LinkError, Seen};
 use bytesize::ByteSize;
 use pir_dsn_chain_types::{Account, Amount, KeyError};
-use pir_dsn_types::{DAY, Fid, StoreId};
+use pir_dsn_types::{BlockNumber, DAY, Fid, StoreId};
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -72,6 +72,11 @@ pub enum Error {
     TooLarge { path: PathBuf, size: u64, store: StoreId, limit: u64 },
     #[error("a file can be kept for between one second and {} days", MAX_TERM / DAY)]
     BadTerm,
+    #[error(
+        "store {store} keeps a file for at most {} days at a time; ask for less, and renew later",
+        longest / DAY
+    )]
+    TermTooLong { store: StoreId, longest: BlockNumber },
     #[error("cannot upload to store {store}: miner {miner}: {reason}")]
     Undelivered { store: StoreId, miner: Account, reason: String },
     #[error("store {store} did not take {path:?}, and the price is refunded")]

@@ -72,7 +72,10 @@ impl Client {
                 }
                 let target = match targets.entry(store) {
                     Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(new) => new.insert(Target::read(&*block, store).await?),
+                    Entry::Vacant(new) => {
+                        requests::check_term(&*block, store, term).await?;
+                        new.insert(Target::read(&*block, store).await?)
+                    }
                 };
                 if !target.store.leaving.is_empty() {
                     return Err(Error::StoreClosing(store));

@@ -30,6 +30,8 @@ impl Client {
     ) -> Result<Arc<dyn Block>, Error> {
         let _turn = self.lock_nonce(owner).await?;
         let mut refused: Option<(usize, chain::Error)> = None;
+        let for_uploads = self.chain.terms().max_open_requests;
+        let mut for_others = for_uploads.saturating_mul(2);
         loop {
             let block = self.chain.finalized().await?;
             let holdings = block.holdings(owner, claims).await?;
@@ -52,9 +54,17 @@ impl Client {
             if let Some((_, error)) = refused.take().filter(|(sent, _)| *sent <= calls.len()) {
                 return Err(error.into());
             }
-            self.wait_for_room(block, counts).await?;
+            let has_upload = calls.iter().any(|call| matches!(call, Call::RequestUpload { .. }));
+            let limit = if has_upload { for_uploads } else { for_others };
+            self.wait_for_room(block, counts, limit).await?;
             let sent = calls.len();
             match self.chain.submit(Transaction::AllOrNone(calls)).await {
+                // The first runtime keeps no places for deletions.
+                Err(chain::Error::Refused { name, .. })
+                    if name == "TooManyRequests" && limit > for_uploads =>
+                {
+                    for_others = for_uploads;
+                }
                 Err(error @ chain::Error::Refused { .. }) => refused = Some((sent, error)),
                 done => return Ok(done?),
             }
@@ -91,12 +101,11 @@ impl Client {
         &self,
         mut block: Arc<dyn Block>,
         counts: BTreeMap<StoreId, u32>,
+        limit: u32,
     ) -> Result<(), Error> {
         let deadline = block.number().saturating_add(self.chain.terms().request_window);
         for (store, count) in counts {
-            while block.open_requests(store).await?.saturating_add(count)
-                > self.chain.terms().max_open_requests
-            {
+            while block.open_requests(store).await?.saturating_add(count) > limit {
                 if block.number() > deadline {
                     return Err(Error::Unanswered(store));
                 }
@@ -133,6 +142,16 @@ impl Funds {
 pub(crate) fn term(keep: Duration) -> Result<BlockNumber, Error> {
     let blocks = BlockNumber::try_from(keep.as_secs()).ok();
     blocks.filter(|blocks| (1..=MAX_TERM).contains(blocks)).ok_or(Error::BadTerm)
+}
+
+/// Checks `term` against the limit that the store's members have set.
+pub(crate) async fn check_term(
+    block: &dyn Block,
+    store: StoreId,
+    term: BlockNumber,
+) -> Result<(), Error> {
+    let exceeded = block.longest_term(store).await?.filter(|longest| term > *longest);
+    exceeded.map_or(Ok(()), |longest| Err(Error::TermTooLong { store, longest }))
 }
 
 pub(crate) fn check_price(price: Amount, limit: Option<Amount>) -> Result<(), Error> {

@@ -85,6 +85,7 @@ impl Code {
             Error::StoreNotOpen(_)
             | Error::StoreClosing(_)
             | Error::StoreFull { .. }
+            | Error::TermTooLong { .. }
             | Error::Declined { .. } => Self::Declined,
             Error::TooLarge { .. } => Self::TooLarge,
             Error::Undecryptable(_) => Self::Undecryptable,

@@ -17,7 +17,7 @@ const VERSION: &str = "1";
 const MAX_LEN: u64 = 64 << 10;
 
 const KEYS: &str = "version, key, rpc, log-format, dir, listen, announce, metrics, max-scan, \
-                    capacity, storage-price and token-price";
+                    capacity, storage-price, token-price and max-days";
 
 /// For every command.
 #[derive(Default, clap::Args)]
@@ -133,6 +133,7 @@ fn set(
         "capacity" => fill(&mut service.terms.capacity, &text),
         "storage-price" => fill(&mut service.terms.storage_price, &text),
         "token-price" => fill(&mut service.terms.token_price, &text),
+        "max-days" => fill(&mut service.terms.max_days, &text),
         _ => bail!("there is no such setting; there are {KEYS}"),
     }
 }
@@ -163,7 +164,7 @@ mod tests {
 
     const FILE: &str = "version = 1\nkey = '//Miner//1'\ndir = '/données'\nlog-format = 'json'\n\
                         capacity = '2 TiB'\nstorage-price = 1.0\ntoken-price = 0.00001\n\
-                        max-scan = '8 GiB'\n";
+                        max-scan = '8 GiB'\nmax-days = 90\n";
 
     fn read(bytes: impl AsRef<[u8]>, mut service: Service) -> Result<(Common, Service), String> {
         let (file, mut common) = (tempfile::NamedTempFile::new().unwrap(), Common::default());
@@ -185,6 +186,7 @@ mod tests {
                 capacity: Some(ByteSize::tib(2)),
                 storage_price: Some(Amount::PIR),
                 token_price: Some(Amount(10_000_000)),
+                max_days: std::num::NonZeroU16::new(90),
             };
             assert_eq!(
                 service,

@@ -30,7 +30,8 @@ impl Keys {
         let account = self.account.account();
         let block = chain.finalized().await?;
         let Some(miner) = block.miner(account).await? else {
-            return self.register(&block, address, terms.first_offer()).await;
+            self.register(&block, address, terms.first_offer()).await?;
+            return Ok(self.limit_term(chain, terms).await?);
         };
         ensure!(
             miner.peer == self.peer.key(),
@@ -44,6 +45,7 @@ impl Keys {
         if !changes.is_empty() {
             chain.submit(&self.account, &Call::all(&changes)).await?;
         }
+        self.limit_term(chain, terms).await?;
         match self.prove_token_key(chain).await {
             // A miner that stopped over this would miss its audits, and be slashed.
             Err(error @ (Error::Refused { .. } | Error::Unfunded(_) | Error::NotIncluded(_))) => {
@@ -68,6 +70,19 @@ impl Keys {
             call = Call::register(peer, possession, address, token_key, offer);
         }
         chain.submit(&self.account, &call).await?;
+        Ok(())
+    }
+
+    async fn limit_term(&self, chain: &Chain, terms: Terms) -> Result<(), Error> {
+        let Some(term) = terms.longest_term() else { return Ok(()) };
+        let block = chain.finalized().await?;
+        let call = Call::set_longest_term(term);
+        if !block.supports(&call).await? {
+            // A miner that stopped over this would miss its audits.
+            tracing::warn!("max-days has no effect: this chain's runtime is too old for it");
+        } else if block.longest_term_of(self.account.account()).await? != Some(term) {
+            chain.submit(&self.account, &call).await?;
+        }
         Ok(())
     }
 

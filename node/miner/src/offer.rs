@@ -1,8 +1,9 @@
-//! A miner's capacity and prices, as its operator gives them.
+//! A miner's capacity, prices and longest term, as its operator gives them.
 
 use bytesize::ByteSize;
 use pir_dsn_chain::Amount;
-use pir_dsn_types::{GIB, Offer};
+use pir_dsn_types::{BlockNumber, DAY, GIB, Offer};
+use std::num::NonZeroU16;
 
 const DEFAULT: Offer =
     Offer { capacity: 100 * GIB, storage_price: Amount::PIR.0 / 1000, token_price: 0 };
@@ -21,11 +22,19 @@ pub struct Terms {
     /// The price of a retrieval token; at 0 queries are free [at first: 0]
     #[arg(long, value_name = "AMOUNT")]
     pub token_price: Option<Amount>,
+
+    /// The most days for which to take a file, and so the longest wait to leave [at first: 732]
+    #[arg(long, value_name = "DAYS")]
+    pub max_days: Option<NonZeroU16>,
 }
 
 impl Terms {
     pub fn first_offer(self) -> Offer {
         self.applied_to(DEFAULT)
+    }
+
+    pub fn longest_term(self) -> Option<BlockNumber> {
+        self.max_days.map(|days| BlockNumber::from(days.get()).saturating_mul(DAY))
     }
 
     pub fn applied_to(self, offer: Offer) -> Offer {

@@ -68,6 +68,9 @@ pub trait Block: AccountState {
     /// How many bytes of its capacity are taken.
     async fn used(&self, store: StoreId) -> Result<u64, Error>;
 
+    /// The most blocks for which it takes a file, if its members have set a limit.
+    async fn longest_term(&self, store: StoreId) -> Result<Option<BlockNumber>, Error>;
+
     /// How many requests are open there.
     async fn open_requests(&self, store: StoreId) -> Result<u32, Error>;
 
@@ -130,7 +133,7 @@ pub struct Terms {
     pub purchase_deposit: Amount,
     /// What an account must keep free.
     pub existential_deposit: Amount,
-    /// The most requests that can be open at one store.
+    /// A store takes no upload while so many requests are open, and no deletion at twice that.
     pub max_open_requests: u32,
     /// For how many blocks a request stays open before anyone may close it.
     pub request_window: BlockNumber,

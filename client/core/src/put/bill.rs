@@ -3,7 +3,7 @@
 use super::Upload;
 use crate::Error;
 use crate::platform::{Block, Platform};
-use crate::requests::check_price;
+use crate::requests::{check_price, check_term};
 use crate::target::Target;
 use pir_dsn_chain_types::Amount;
 use pir_dsn_types::{Entry, StoreId};
@@ -80,6 +80,9 @@ impl Upload {
             let due = || bill.iter().filter(|file| file.stores.contains(id));
             if !store.leaving.is_empty() && due().next().is_some() {
                 return Err(Error::StoreClosing(*id));
+            }
+            if due().next().is_some() {
+                check_term(block, *id, self.term).await?;
             }
             let needed = due().map(|file| file.size).sum();
             let room = store.capacity.saturating_sub(block.used(*id).await?);

@@ -51,29 +51,33 @@ impl Client {
         &self,
         stores: Vec<Target>,
         files: &[Outgoing],
+        term: BlockNumber,
         endpoint: &dyn Endpoint,
     ) -> Result<Target, Error> {
         let name = files.first().map_or(&[][..], |file| file.content.name());
         let known = self.recall_names(Some(name)).await?;
         let block = self.chain.finalized().await?;
-        let used = try_join_all(Vec::from_iter(stores.iter().map(|it| block.used(it.id)))).await?;
+        let limits = |it: &Target| try_join(block.used(it.id), block.longest_term(it.id));
+        let limits = try_join_all(Vec::from_iter(stores.iter().map(limits))).await?;
         let largest = files.iter().map(|file| file.size).max().unwrap_or(0);
         let total: u64 = files.iter().map(|file| file.size).sum();
 
-        let rank = |(target, used): (Target, u64)| {
+        let rank = |(target, (used, longest)): (Target, (u64, Option<BlockNumber>))| {
             let Target { id, store, members, quorum } = &target;
             let proving = members.iter().filter(|it| it.record.missed_in_a_row == 0).count();
             let rank = Rank {
                 excess: largest.saturating_sub(store.max_file_size),
                 is_new: !known.iter().any(|file| file.link.stores.contains(id)),
-                is_shut: total > store.capacity.saturating_sub(used) || !store.leaving.is_empty(),
+                is_shut: total > store.capacity.saturating_sub(used)
+                    || !store.leaving.is_empty()
+                    || longest.is_some_and(|longest| term > longest),
                 misses_proofs: proving < quorum.votes(),
                 price: store.price.saturating_mul(members.len() as u128),
                 id: *id,
             };
             (rank, target)
         };
-        let mut ranked: Vec<(Rank, Target)> = stores.into_iter().zip(used).map(rank).collect();
+        let mut ranked: Vec<(Rank, Target)> = stores.into_iter().zip(limits).map(rank).collect();
         ranked.sort_by_key(|(rank, _)| *rank);
 
         let mut best = 0;
@@ -105,7 +109,7 @@ impl Candidates {
 
         let endpoint = client.platform.network.new_endpoint();
         if options.stores.is_empty() {
-            targets = vec![client.choose(targets, &files, &*endpoint).await?];
+            targets = vec![client.choose(targets, &files, term, &*endpoint).await?];
         }
         let upload = Upload {
             owner: owner.account(),

@@ -122,3 +122,28 @@ fn thin_shelves_are_found_before_paying_and_a_rerun_counts_no_file_twice() {
     assert_eq!(thin(&[10]), [(0, 1, 2)]);
     assert_eq!(thin(&[10, 10]), []);
 }
+
+#[test]
+fn a_store_whose_longest_term_is_too_short_is_passed_over_or_named_before_anything_is_paid() {
+    let state = State::default().with_store(1, None).with_store(4, None).with_token_price(0);
+    let world = World::new(&state, 0);
+    let week = 7 * pir_dsn_types::DAY;
+    world.state().stores[0].longest_term = Some(week);
+    let stored = world.run(async |client| put(client, files(&[9])).await).unwrap();
+    assert_eq!(stored[0].link.stores, [pir_dsn_types::StoreId(2)]);
+
+    world.state().stores[1].longest_term = Some(week);
+    let funds = world.state().funds;
+    let refusal = world.run(async |client| put(client, files(&[10])).await).err().unwrap();
+    assert!(refusal.to_string().contains("at most 7 days"), "{refusal}");
+    assert_eq!(world.state().funds, funds);
+}
+
+#[test]
+fn a_flood_of_uploads_does_not_hold_up_a_removal() {
+    let world = world(None);
+    let stored = world.run(async |client| put(client, files(&[9])).await).unwrap();
+    world.state().stores[0].open_requests = 2048;
+    world.run(async move |client| client.remove(&[stored[0].link.clone()]).await).unwrap();
+    assert!(world.state().holdings.is_empty());
+}

@@ -128,6 +128,10 @@ impl Block for Finalized {
         self.0.used(store).await
     }
 
+    async fn longest_term(&self, store: StoreId) -> Result<Option<BlockNumber>, Error> {
+        self.0.longest_term(store).await
+    }
+
     async fn open_requests(&self, store: StoreId) -> Result<u32, Error> {
         self.0.open_requests(store).await
     }

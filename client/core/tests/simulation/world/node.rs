@@ -149,8 +149,12 @@ impl Block for Connection {
             .await
     }
 
+    async fn longest_term(&self, id: StoreId) -> Result<Option<BlockNumber>, Error> {
+        self.read(format!("longest term {id}"), |state| state.store(id)?.longest_term).await
+    }
+
     async fn open_requests(&self, id: StoreId) -> Result<u32, Error> {
-        self.read(format!("open requests {id}"), |_| 0).await
+        self.read(format!("open requests {id}"), |it| it.store(id).unwrap().open_requests).await
     }
 
     async fn requests(&self, id: StoreId) -> Result<Vec<(RequestId, Request<Account>)>, Error> {

@@ -44,6 +44,9 @@ pub struct Store {
     /// Places among all miners.
     pub members: Vec<usize>,
     pub shelving: Option<Shelving>,
+    pub longest_term: Option<pir_dsn_types::BlockNumber>,
+    /// Other people's, which are never answered.
+    pub open_requests: u32,
     pub summary: Summary,
     prover: Prover,
     /// By index, each with the version that added it.
