@@ -3,18 +3,36 @@
 use crate::{Config, Founders, Pallet, Seats, Volunteers};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
+use frame_support::sp_runtime::traits::OpaqueKeys;
 use pallet_miners::Registry;
-use pallet_session::SessionManager;
+use pallet_session::{ExternallySetKeys, KeyOwner, NextKeys, QueuedKeys, SessionManager};
 use pir_dsn_types::Balance;
 
 impl<T: Config> Pallet<T> {
     pub(crate) fn has_keys(account: &T::AccountId) -> bool {
-        pallet_session::NextKeys::<T>::contains_key(account)
+        NextKeys::<T>::contains_key(account)
     }
 
     /// The bond of a miner that is fit to validate.
     pub(crate) fn rank(miner: &T::AccountId) -> Option<Balance> {
         T::Registry::standing(miner).filter(|_| Self::has_keys(miner))
+    }
+
+    /// Gives the validators of the session that has just begun the keys that they have purged. The
+    /// session pallet drops whoever has none, and an empty set could never be replaced.
+    fn restore_keys() {
+        for (validator, keys) in QueuedKeys::<T>::get() {
+            if Self::has_keys(&validator) {
+                continue;
+            }
+            for &kind in T::Keys::key_ids() {
+                let key = (kind, keys.get_raw(kind).to_vec());
+                KeyOwner::<T>::mutate(key, |owner| _ = owner.get_or_insert(validator.clone()));
+            }
+            // Marks them as keys without a deposit, so that the next purge releases nothing.
+            ExternallySetKeys::<T>::insert(&validator, ());
+            NextKeys::<T>::insert(&validator, keys);
+        }
     }
 }
 
@@ -27,9 +45,13 @@ impl<T: Config> SessionManager<T::AccountId> for Pallet<T> {
         let miners = fit.into_iter().take(Seats::<T>::get() as usize).map(|(_, miner)| miner);
         let founders = Founders::<T>::get().into_iter().filter(Self::has_keys);
         let next: Vec<_> = founders.chain(miners).collect();
+        if next.is_empty() {
+            Self::restore_keys();
+            return None;
+        }
 
         // Every new set is a step that light clients must follow, even if it equals the old one.
-        (!next.is_empty() && next != pallet_session::Validators::<T>::get()).then_some(next)
+        (next != pallet_session::Validators::<T>::get()).then_some(next)
     }
 
     fn new_session_genesis(_: u32) -> Option<Vec<T::AccountId>> {

@@ -3,7 +3,7 @@
 //! The validators of the genesis stay. Beside them there are [`Seats`] for miners. A miner in good
 //! standing that has set its session keys may volunteer, and each session the seats go to the
 //! volunteers with the highest bonds that are still in good standing. Purging its keys takes a
-//! miner out again.
+//! miner out again, unless that would leave the chain without any validator.
 //!
 //! Nothing punishes a validator for being offline or for equivocating. So root sets the number of
 //! seats, and miners that hold fewer than a third of all votes can neither stall nor fork finality.
@@ -13,6 +13,7 @@
 extern crate alloc;
 
 mod election;
+mod invariants;
 mod rewards;
 pub mod weights;
 
@@ -140,6 +141,11 @@ pub mod pallet {
         fn on_initialize(_: BlockNumberFor<T>) -> Weight {
             Self::reward_author();
             <T as Config>::WeightInfo::reward_author()
+        }
+
+        #[cfg(feature = "try-runtime")]
+        fn try_state(_: BlockNumberFor<T>) -> DispatchResult {
+            Self::do_try_state()
         }
     }
 

@@ -33,7 +33,7 @@ fn set_keys(miner: Actor) {
     );
 }
 
-fn volunteer(world: &World, number: u8) -> Actor {
+pub fn volunteer(world: &World, number: u8) -> Actor {
     let miner = prover(world, number);
     set_keys(miner);
     assert_ok!(miner.call(Call::volunteer {}));
@@ -55,7 +55,7 @@ fn whole_block(author: u32, body: impl FnOnce()) {
 }
 
 /// The validators once a change made now has had its two sessions.
-fn elected() -> Vec<AccountId> {
+pub fn elected() -> Vec<AccountId> {
     SessionLength::<Runtime>::put(u64::from(SESSION));
     (0..=2 * SESSION).for_each(|_| whole_block(0, || ()));
     let validators = Session::validators();
