@@ -97,6 +97,11 @@ impl Call {
         Self::new("Miners", "set_offer", offer.encode())
     }
 
+    /// Sets the most blocks for which a miner takes a file.
+    pub fn set_longest_term(term: BlockNumber) -> Self {
+        Self::new("Miners", "set_longest_term", term.encode()).since(2)
+    }
+
     /// Announces a miner's new address.
     pub fn set_address(address: &str) -> Self {
         Self::new("Miners", "set_address", address.encode())
@@ -140,6 +145,12 @@ impl Call {
     /// Queues the signer for a seat of a subnet.
     pub fn stand_by(store: StoreId) -> Self {
         Self::new("Miners", "stand_by", store.encode())
+    }
+
+    /// Says which miners the signer would have take a seat of its subnet. `None` leaves the choice
+    /// to the other members.
+    pub fn approve_successors(successors: Option<&[Account]>) -> Self {
+        Self::new("Miners", "approve_successors", successors.encode()).since(2)
     }
 
     /// Gives a member's notice, or ends a standby's wait.

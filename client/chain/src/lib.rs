@@ -10,6 +10,7 @@
 //! checked-in `metadata.scale`.
 
 mod block;
+mod approvals;
 mod call;
 mod catalogue;
 mod chain;

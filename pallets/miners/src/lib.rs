@@ -10,6 +10,9 @@
 //! A member of an open store cannot just go. It gives notice, and keeps its seat until a standby
 //! takes it or the store has no file left. A miner without a seat may unbond.
 //!
+//! Standbys take seats in the order in which they came. Once f+1 members have said whom they
+//! approve, a standby also needs the approval of f+1, and so of at least one honest member.
+//!
 //! A store is either whole, or cut into shelves by a policy. It gets that policy when it is formed,
 //! or later by the votes of 2f+1 members and after a notice. A policy never changes.
 //!
@@ -25,18 +28,23 @@
 extern crate alloc;
 
 mod bonds;
+mod failures;
+mod invariants;
+mod longest_terms;
 mod migration;
+mod notices;
 mod records;
 mod registration;
 mod registry;
 mod seats;
 mod shelving;
+mod standbys;
 mod token_keys;
 pub mod weights;
 
 pub use migration::MigrationCursor;
 pub use pallet::*;
-pub use records::{Address, Members, Miner, ShelfVote, Store};
+pub use records::{Address, Approval, Members, Miner, ShelfVote, Store};
 pub use registry::{OnNewEpoch, Registry, is_signed_by};
 pub use weights::WeightInfo;
 
@@ -44,7 +52,8 @@ pub use weights::WeightInfo;
 pub mod pallet {
     use crate::registration::looks_like_multiaddress;
     use crate::{
-        Address, Members, MigrationCursor, Miner, OnNewEpoch, ShelfVote, Store, WeightInfo,
+        Address, Approval, Members, MigrationCursor, Miner, OnNewEpoch, ShelfVote, Store,
+        WeightInfo,
     };
     use frame_support::pallet_prelude::*;
     use frame_support::traits::fungible::MutateHold;
@@ -78,7 +87,7 @@ pub mod pallet {
         type BondPerGib: Get<Balance>;
 
         /// How many blocks pass between `unbond` and `withdraw`. The notice before a whole store
-        /// is shelved is eight times as long.
+        /// is shelved is eight times as long, and so is the wait between two `stay`s in a subnet.
         type UnbondingDelay: Get<BlockNumber>;
 
         /// The highest limit that a store may set on the size of a file, in bytes.
@@ -142,6 +151,32 @@ pub mod pallet {
     #[pallet::storage]
     pub type TokenKeyMigration<T: Config> = StorageValue<_, MigrationCursor<T::AccountId>>;
 
+    /// Whom the members of a subnet approve as successors: at most one list for each present member.
+    #[pallet::storage]
+    pub type Approvals<T: Config> = StorageMap<
+        _,
+        Twox64Concat,
+        StoreId,
+        BoundedVec<Approval<T::AccountId>, ConstU32<MAX_MEMBERS>>,
+        ValueQuery,
+    >;
+
+    /// The block in which each miner last took back its notice to a subnet.
+    #[pallet::storage]
+    pub type LastStays<T: Config> = StorageMap<_, Blake2_128Concat, T::AccountId, BlockNumber>;
+
+    /// The block in which each miner last sent a proof or a batch that was due, and false.
+    #[pallet::storage]
+    pub type LastFailures<T: Config> = StorageMap<_, Blake2_128Concat, T::AccountId, BlockNumber>;
+
+    /// The most blocks for which each miner takes a file, if it has set a limit.
+    #[pallet::storage]
+    pub type LongestTerms<T: Config> = StorageMap<_, Blake2_128Concat, T::AccountId, BlockNumber>;
+
+    /// The longest term that 2f+1 members of each open store accept, if they have a limit.
+    #[pallet::storage]
+    pub type StoreLongestTerms<T> = StorageMap<_, Twox64Concat, StoreId, BlockNumber>;
+
     #[pallet::event]
     #[pallet::generate_deposit(pub(crate) fn deposit_event)]
     #[allow(missing_docs, reason = "each event's own line explains its fields")]
@@ -188,6 +223,10 @@ pub mod pallet {
         ShelfVoteWithdrawn { store: StoreId, miner: T::AccountId },
         /// A miner proved its token key. No other miner can sell tokens under it.
         TokenKeyProved { miner: T::AccountId, token_key: TokenKey },
+        /// A member changed whom it approves as successors.
+        ApprovalChanged { store: StoreId, miner: T::AccountId },
+        /// A miner takes files for at most `term` blocks from now on.
+        LongestTermChanged { miner: T::AccountId, term: BlockNumber },
     }
 
     #[pallet::error]
@@ -260,6 +299,8 @@ pub mod pallet {
         TokenKeyAlreadyProved,
         /// The chain is still indexing token keys after an upgrade; try again in a few blocks.
         MigrationUnderWay,
+        /// The miner took back a notice less than 24 audit periods ago, so this one stands for now.
+        NoticeBinding,
     }
 
     #[pallet::hooks]
@@ -270,6 +311,11 @@ pub mod pallet {
 
         fn on_initialize(_: BlockNumberFor<T>) -> Weight {
             Self::continue_migration()
+        }
+
+        #[cfg(feature = "try-runtime")]
+        fn try_state(_: BlockNumberFor<T>) -> DispatchResult {
+            Self::do_try_state()
         }
 
         fn integrity_test() {
@@ -314,6 +360,7 @@ pub mod pallet {
         /// Forms a whole store of `members`, in the order of their seats, for files of up to
         /// `max_file_size` bytes. The caller must be among them, and joins at once.
         #[pallet::call_index(2)]
+        #[pallet::weight(T::WeightInfo::form_store().saturating_add(Pallet::<T>::longest_term_weight()))]
         pub fn form_store(
             origin: OriginFor<T>,
             members: Members<T::AccountId>,
@@ -324,6 +371,7 @@ pub mod pallet {
 
         /// Takes the seat that `store` has for the caller. The last to join opens the store.
         #[pallet::call_index(3)]
+        #[pallet::weight(T::WeightInfo::join_store().saturating_add(Pallet::<T>::longest_term_weight()))]
         pub fn join_store(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Stores::<T>::get(store).ok_or(Error::<T>::UnknownStore)?;
@@ -350,7 +398,8 @@ pub mod pallet {
         /// Root only.
         #[pallet::call_index(5)]
         #[pallet::weight(
-            Pallet::<T>::plus_storage(T::WeightInfo::replace_member(), 1, 1)
+            Pallet::<T>::plus_storage(T::WeightInfo::replace_member(), 2, 2)
+                .saturating_add(Pallet::<T>::longest_term_weight())
                 .saturating_add(T::OnNewEpoch::weight())
         )]
         pub fn replace_member(
@@ -369,6 +418,7 @@ pub mod pallet {
         /// Changes the caller's capacity and prices, and tops its bond up to what that capacity
         /// takes. Files that its store already holds keep their price.
         #[pallet::call_index(6)]
+        #[pallet::weight(T::WeightInfo::set_offer().saturating_add(Pallet::<T>::longest_term_weight()))]
         pub fn set_offer(origin: OriginFor<T>, offer: Offer) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?;
@@ -392,19 +442,11 @@ pub mod pallet {
         }
 
         /// Queues the caller for the next seat that a member of the subnet `store` loses or leaves.
+        /// In a full queue, an approved miner takes the place of the last one that is not.
         #[pallet::call_index(7)]
+        #[pallet::weight(T::WeightInfo::stand_by().saturating_add(T::WeightInfo::form_store()))]
         pub fn stand_by(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
-            let miner = ensure_signed(origin)?;
-            let standby = Self::free_miner(&miner)?;
-            let mut record = Self::open_store(store)?;
-            ensure!(record.faults() > 0, Error::<T>::NotASubnet);
-            ensure!(standby.offer.capacity >= record.capacity, Error::<T>::CapacityTooLow);
-            record.standbys.try_push(miner.clone()).map_err(|_| Error::<T>::TooManyStandbys)?;
-
-            Stores::<T>::insert(store, record);
-            Miners::<T>::insert(&miner, Miner { phase: Phase::StandingBy(store), ..standby });
-            Self::deposit_event(Event::StandbyAdded { store, miner });
-            Ok(())
+            Self::do_stand_by(ensure_signed(origin)?, store)
         }
 
         /// A standby stops waiting at once. A member gives notice: it must go on proving until a
@@ -415,34 +457,25 @@ pub mod pallet {
             let record = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?;
             if let Phase::StandingBy(store) = record.phase {
                 let mut record = Self::open_store(store)?;
-                record.standbys.retain(|standby| *standby != miner);
+                Self::remove_standby(store, &mut record, miner);
                 Stores::<T>::insert(store, record);
-                Self::release(&miner);
-                Self::deposit_event(Event::StandbyLeft { store, miner });
                 return Ok(());
             }
             let store = record.store.ok_or(Error::<T>::NothingToLeave)?;
-            let mut record = Self::open_store(store)?;
-            ensure!(!record.leaving.contains(&miner), Error::<T>::AlreadyLeaving);
-            record.leaving.try_push(miner.clone()).map_err(|_| Error::<T>::AlreadyLeaving)?;
-            Stores::<T>::insert(store, record);
-            Self::deposit_event(Event::NoticeGiven { store, miner });
-            Ok(())
+            Self::give_notice(miner, store)
         }
 
-        /// Takes back the caller's notice, or stops its unbonding.
+        /// Takes back the caller's notice, or stops its unbonding. A member of a subnet can take
+        /// back a notice once in eight unbonding delays.
         #[pallet::call_index(9)]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::stay(), 2, 1))]
         pub fn stay(origin: OriginFor<T>) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?;
             if let Phase::Unbonding(_) = record.phase {
                 Self::release(&miner);
             } else {
-                let store = record.store.ok_or(Error::<T>::NotLeaving)?;
-                let mut record = Self::open_store(store)?;
-                ensure!(record.leaving.contains(&miner), Error::<T>::NotLeaving);
-                record.leaving.retain(|member| *member != miner);
-                Stores::<T>::insert(store, record);
+                Self::take_back_notice(&miner, record.store.ok_or(Error::<T>::NotLeaving)?)?;
             }
             Self::deposit_event(Event::MinerStayed { miner });
             Ok(())
@@ -463,7 +496,7 @@ pub mod pallet {
 
         /// Releases the bond of a caller that has unbonded, and forgets the miner.
         #[pallet::call_index(11)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::withdraw(), 1, 2))]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::withdraw(), 1, 5))]
         pub fn withdraw(origin: OriginFor<T>) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Miners::<T>::take(&miner).ok_or(Error::<T>::NotRegistered)?;
@@ -475,6 +508,9 @@ pub mod pallet {
             let reason = HoldReason::Bond.into();
             let amount = T::Currency::release_all(&reason, &miner, Precision::Exact)?;
             Peers::<T>::remove(record.peer);
+            LongestTerms::<T>::remove(&miner);
+            LastStays::<T>::remove(&miner);
+            LastFailures::<T>::remove(&miner);
             Self::release_token_key(&miner, record.token_key);
             Self::deposit_event(Event::BondWithdrawn { miner, amount });
             Ok(())
@@ -482,7 +518,7 @@ pub mod pallet {
 
         /// Like `form_store`, for a store that `policy` cuts into shelves from the start.
         #[pallet::call_index(12)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::form_store(), 0, 2))]
+        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::form_store(), 1, 3))]
         pub fn form_shelved_store(
             origin: OriginFor<T>,
             members: Members<T::AccountId>,
@@ -532,6 +568,26 @@ pub mod pallet {
         #[pallet::weight(T::WeightInfo::register())]
         pub fn prove_token_key(origin: OriginFor<T>, key_proof: Signature) -> DispatchResult {
             Self::do_prove_token_key(ensure_signed(origin)?, key_proof)
+        }
+
+        /// Says which miners the caller would have take a seat of its subnet, in place of any
+        /// earlier list. An empty list approves no one, and `None` leaves the choice to the others.
+        /// Once f+1 members have a list, a seat goes only to a standby that is on f+1 lists.
+        #[pallet::call_index(17)]
+        #[pallet::weight(T::WeightInfo::form_store())]
+        pub fn approve_successors(
+            origin: OriginFor<T>,
+            successors: Option<Members<T::AccountId>>,
+        ) -> DispatchResult {
+            Self::do_approve_successors(ensure_signed(origin)?, successors)
+        }
+
+        /// Sets the most blocks for which the caller takes a file. Its store goes by the longest
+        /// term that 2f+1 members accept. Files that it already holds keep their terms.
+        #[pallet::call_index(18)]
+        #[pallet::weight(T::WeightInfo::set_offer().saturating_add(Pallet::<T>::longest_term_weight()))]
+        pub fn set_longest_term(origin: OriginFor<T>, term: BlockNumber) -> DispatchResult {
+            Self::do_set_longest_term(ensure_signed(origin)?, term)
         }
     }
 

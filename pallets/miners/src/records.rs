@@ -46,6 +46,15 @@ pub struct ShelfVote<Account> {
     pub policy: ShelfPolicy,
 }
 
+/// A member's say in who takes the next seats of its subnet.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode, MaxEncodedLen, TypeInfo)]
+pub struct Approval<Account> {
+    /// The member.
+    pub member: Account,
+    /// The miners that it would have.
+    pub successors: Members<Account>,
+}
+
 /// One database's miners, and their terms.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode, MaxEncodedLen, TypeInfo)]
 pub struct Store<Account> {

@@ -1,10 +1,14 @@
 //! How other pallets meet this one.
 
-use crate::{Config, Error, Event, Miner, Miners, Pallet, ProvedTokenKeys, Store, Stores};
+use crate::standbys::is_selective;
+use crate::{
+    Approvals, Config, Error, Event, Miner, Miners, Pallet, ProvedTokenKeys, Store,
+    StoreLongestTerms, Stores,
+};
 use frame_support::pallet_prelude::*;
 use frame_system::pallet_prelude::BlockNumberFor;
 use pir_dsn_types::tokens::TokenKey;
-use pir_dsn_types::{Balance, ChainId, Epoch, PeerKey, Record, Signature, StoreId};
+use pir_dsn_types::{Balance, BlockNumber, ChainId, Epoch, PeerKey, Record, Signature, StoreId};
 use sp_core::ed25519;
 use sp_runtime::Perbill;
 
@@ -27,6 +31,11 @@ pub trait Registry<Account> {
         None
     }
 
+    /// The most blocks for which the store takes a file, if its members have set a limit.
+    fn longest_term(_store: StoreId) -> Option<BlockNumber> {
+        None
+    }
+
     /// The bond of a miner in good standing: one that has a seat and means to keep it, is fully
     /// bonded, has proved, and has missed no proof since.
     fn standing(miner: &Account) -> Option<Balance>;
@@ -40,7 +49,13 @@ pub trait Registry<Account> {
     /// Takes `part` of a miner's bond for the account `to`, or burns it. Returns how much.
     fn slash(miner: &Account, part: Perbill, to: Option<&Account>) -> Balance;
 
-    /// Gives a member's seat to the first standby that has the capacity. Returns whether one had.
+    /// Whether the store's seats go only to standbys that its members have approved.
+    fn requires_approval(_store: StoreId) -> bool {
+        false
+    }
+
+    /// Gives a member's seat to the first standby that has the capacity, and the approval if that
+    /// is required. Returns whether one had.
     fn hand_over(store: StoreId, member: &Account) -> Result<bool, DispatchError>;
 
     /// Removes a store, and frees its members and standbys.
@@ -78,6 +93,10 @@ impl<T: Config> Registry<T::AccountId> for Pallet<T> {
         ProvedTokenKeys::<T>::get(key)
     }
 
+    fn longest_term(store: StoreId) -> Option<BlockNumber> {
+        StoreLongestTerms::<T>::get(store)
+    }
+
     fn standing(account: &T::AccountId) -> Option<Balance> {
         let miner = Miners::<T>::get(account)?;
         let store = Self::open_store(miner.store?).ok()?;
@@ -103,13 +122,14 @@ impl<T: Config> Registry<T::AccountId> for Pallet<T> {
         Self::cut_bond(miner, part, to)
     }
 
+    fn requires_approval(id: StoreId) -> bool {
+        Stores::<T>::get(id)
+            .is_some_and(|store| is_selective(&Approvals::<T>::get(id), store.faults()))
+    }
+
     fn hand_over(id: StoreId, member: &T::AccountId) -> Result<bool, DispatchError> {
         let store = Self::open_store(id)?;
-        let fit = store.standbys.iter().find_map(|standby| {
-            let record = Miners::<T>::get(standby)?;
-            (record.offer.capacity >= store.capacity).then(|| (standby.clone(), record))
-        });
-        let Some(standby) = fit else { return Ok(false) };
+        let Some(standby) = Self::successor(id, &store) else { return Ok(false) };
         Self::swap(id, store, member.clone(), standby).map(|()| true)
     }
 
@@ -117,6 +137,8 @@ impl<T: Config> Registry<T::AccountId> for Pallet<T> {
         if let Some(record) = Stores::<T>::take(store) {
             record.joined().chain(&record.standbys).for_each(Self::release);
             Self::remove_shelving(store);
+            StoreLongestTerms::<T>::remove(store);
+            Approvals::<T>::remove(store);
             Self::deposit_event(Event::StoreDissolved { store });
         }
     }

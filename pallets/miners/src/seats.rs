@@ -98,6 +98,7 @@ impl<T: Config> Pallet<T> {
         );
         Self::release(&old);
         Self::remove_shelf_vote(id, &old);
+        Self::pass_on_approval(id, &old, &new);
         Self::put_with_terms(id, store);
         Self::deposit_event(Event::MemberReplaced { store: id, old, new });
         Self::start_epoch(id)
@@ -120,6 +121,7 @@ impl<T: Config> Pallet<T> {
             offers.sort_unstable_by_key(|offer| offer.storage_price);
             store.price = offers.get(2 * store.faults()).map_or(0, |offer| offer.storage_price);
             store.capacity = offers.iter().map(|offer| offer.capacity).min().unwrap_or(0);
+            Self::update_longest_term(id, &store);
         }
         Stores::<T>::insert(id, store);
     }

@@ -79,7 +79,7 @@ impl<T: Config> Pallet<T> {
         Self::deposit_event(Event::ShelvesAdopted { store, policy, from });
     }
 
-    fn store_of(miner: &T::AccountId) -> Result<StoreId, Error<T>> {
+    pub(crate) fn store_of(miner: &T::AccountId) -> Result<StoreId, Error<T>> {
         Miners::<T>::get(miner).ok_or(Error::NotRegistered)?.store.ok_or(Error::NoSeat)
     }
 }

@@ -6,9 +6,9 @@ use pallet_miners::Call;
 use pir_dsn_runtime::{Runtime, UNIT};
 use pir_dsn_types::{Entry, Epoch, Fid};
 
-const OWNER: Actor = Actor(100);
+pub const OWNER: Actor = Actor(100);
 
-fn with_subnet(test: impl FnOnce(&World, Store, [Actor; 4])) {
+pub fn with_subnet(test: impl FnOnce(&World, Store, [Actor; 4])) {
     world::run(|world| {
         let (store, members) = world.store(1);
         store.put(Actor::funded(OWNER.0), world.disk.file(5000));
@@ -16,13 +16,13 @@ fn with_subnet(test: impl FnOnce(&World, Store, [Actor; 4])) {
     });
 }
 
-fn standby(store: Store, number: u8) -> Actor {
+pub fn standby(store: Store, number: u8) -> Actor {
     let standby = Actor::miner(number);
     assert_ok!(standby.call(Call::stand_by { store: store.0 }));
     standby
 }
 
-fn periods(world: &World, count: u32, store: Store, provers: &[Actor]) {
+pub fn periods(world: &World, count: u32, store: Store, provers: &[Actor]) {
     (0..count).for_each(|_| world.period(store, provers));
 }
 
@@ -138,8 +138,10 @@ fn a_lone_miner_that_gave_notice_is_free_when_the_last_file_has_gone() {
 }
 
 #[test]
-fn a_store_that_no_one_proves_is_dissolved_and_its_owner_gets_half_of_each_bond() {
+fn a_store_that_no_one_proves_is_dissolved_and_its_owner_gets_half_of_each_bond_for_its_room() {
     with_subnet(|world, store, members| {
+        // With the first file's 5,000 bytes, and one more for each, it fills a tenth of the store.
+        store.put(OWNER, Entry { fid: Fid([1; 32]), size: (1 << 30) - 5002 });
         let standby = standby(store, 5);
         periods(world, 23, store, &[]);
         assert_eq!(store.members(), members);
@@ -149,8 +151,8 @@ fn a_store_that_no_one_proves_is_dissolved_and_its_owner_gets_half_of_each_bond(
         assert_eq!(pallet_audit::Challenges::<Runtime>::get(store.0), None);
 
         world.blocks(pallet_market::SEARCH_INTERVAL);
-        assert_eq!((OWNER.free(), OWNER.held()), (FUNDS + 4 * (bond / 2), 0));
-        assert_eq!(members.map(Actor::held), [bond - bond / 2; 4]);
+        assert_eq!((OWNER.free(), OWNER.held()), (FUNDS + 4 * (bond / 20), 0));
+        assert_eq!(members.map(Actor::held), [bond - bond / 20; 4]);
         assert_ok!(standby.call(Call::unbond {}));
     });
 }

@@ -5,15 +5,15 @@ mod form;
 use crate::{offer::Terms, status::Status};
 use anyhow::{Context, ensure};
 use form::{PolicyFlags, Proposal};
-use pir_dsn_chain::{Block, Call, Chain, Error, Key};
-use pir_dsn_types::StoreId;
+use pir_dsn_chain::{Account, Block, Call, Chain, Error, Key};
+use pir_dsn_types::{MAX_MEMBERS, StoreId};
 use std::io::Write;
 
 #[derive(clap::Subcommand)]
 pub enum Operation {
     /// Show the miner's bond, earnings, proof record, and its store or those proposed to it
     Status,
-    /// Change the capacity or prices given, and top up the bond
+    /// Change the capacity, prices or longest term given, and top up the bond
     Offer(Terms),
     /// Propose a store to other running miners, or form one alone
     Form(Proposal),
@@ -39,6 +39,15 @@ pub enum Operation {
     StandBy {
         /// The subnet's number
         store: StoreId,
+    },
+    /// Say which miners may take a seat of this miner's subnet; it takes f+1 members
+    Approve {
+        /// Their accounts, in place of any given before; none approves no one
+        #[arg(value_name = "ACCOUNT")]
+        successors: Vec<Account>,
+        /// Take back this miner's list, and leave the choice to the others
+        #[arg(long, conflicts_with = "successors")]
+        withdraw: bool,
     },
     /// Give notice, or stop standing by; a member must keep running until it is let go
     Leave,
@@ -68,7 +77,11 @@ impl Operation {
                 let miner = chain.finalized().await?.miner(key.account()).await?;
                 let miner =
                     miner.context("this is no miner yet; `pir-dsn-miner run` registers it")?;
-                Call::set_offer(terms.applied_to(miner.offer))
+                let set_offer = Call::set_offer(terms.applied_to(miner.offer));
+                match terms.longest_term() {
+                    Some(term) => Call::all(&[set_offer, Call::set_longest_term(term)]),
+                    None => set_offer,
+                }
             }
             Self::Form(proposal) => {
                 proposal.into_call(key.account(), &chain.finalized().await?).await?
@@ -78,6 +91,12 @@ impl Operation {
             Self::AdoptShelves { withdraw: true, .. } => Call::withdraw_shelf_vote(),
             Self::AdoptShelves { policy, .. } => Call::vote_for_shelves(policy.policy()?),
             Self::StandBy { store } => Call::stand_by(store),
+            Self::Approve { withdraw: true, .. } => Call::approve_successors(None),
+            Self::Approve { successors, .. } => {
+                let fits = successors.len() <= MAX_MEMBERS as usize;
+                ensure!(fits, "a member can approve at most {MAX_MEMBERS} miners; name fewer");
+                Call::approve_successors(Some(&successors))
+            }
             Self::Leave => Call::leave(),
             Self::Stay => Call::stay(),
             Self::Unbond => Call::unbond(),

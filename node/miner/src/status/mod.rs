@@ -1,12 +1,14 @@
 //! What the chain knows of a miner, for people and for scripts.
 
+mod approvals;
 mod proposals;
 mod shelves;
 
 use anyhow::Context;
+use approvals::ApprovalStatus;
 use bytesize::ByteSize;
 use pir_dsn_chain::{Account, Amount, Balance, Block, Miner, Store};
-use pir_dsn_types::{BlockNumber, Offer, Phase, Record, StoreId, catalogue::Summary};
+use pir_dsn_types::{BlockNumber, DAY, Offer, Phase, Record, StoreId, catalogue::Summary};
 use proposals::ProposedStore;
 use serde_json::{Value, json};
 use shelves::ShelfStatus;
@@ -17,6 +19,8 @@ pub struct Status {
     block: BlockNumber,
     balance: Balance,
     miner: Option<Miner>,
+    /// The most blocks for which it takes a file, if it has set a limit.
+    longest_term: Option<BlockNumber>,
     /// Who has proved its token key.
     token_key_prover: Option<Account>,
     /// The store in which it has a seat.
@@ -32,22 +36,27 @@ struct JoinedStore {
     store: Store,
     summary: Summary,
     shelves: ShelfStatus,
+    approvals: ApprovalStatus,
 }
 
 impl JoinedStore {
     async fn read(block: &Block, id: StoreId) -> anyhow::Result<Self> {
         let store = block.store(id).await?.context("the miner's store is not on chain")?;
-        let (summary, shelves) =
-            tokio::try_join!(block.summary(id), ShelfStatus::read(block, id, &store))?;
-        Ok(Self { id, store, summary, shelves })
+        let (summary, shelves, approvals) = tokio::try_join!(
+            block.summary(id),
+            ShelfStatus::read(block, id, &store),
+            ApprovalStatus::read(block, id, &store),
+        )?;
+        Ok(Self { id, store, summary, shelves, approvals })
     }
 }
 
 impl Status {
     pub async fn read(block: &Block, account: Account) -> anyhow::Result<Self> {
-        let (balance, miner, validators, volunteers) = tokio::try_join!(
+        let (balance, miner, longest_term, validators, volunteers) = tokio::try_join!(
             block.balance(account),
             block.miner(account),
+            block.longest_term_of(account),
             block.validators(),
             block.volunteers(),
         )?;
@@ -71,6 +80,7 @@ impl Status {
             block: block.number(),
             balance,
             miner,
+            longest_term,
             token_key_prover,
             store,
             proposals,
@@ -88,6 +98,7 @@ impl Status {
                 "capacity": offer.capacity,
                 "storage_price": offer.storage_price.to_string(),
                 "token_price": offer.token_price.to_string(),
+                "longest_term": self.longest_term,
                 "token_key_proved": self.token_key_prover == Some(self.account),
                 "proved": record.proved,
                 "missed": record.missed,
@@ -96,7 +107,8 @@ impl Status {
                 "slashed": record.slashed.to_string(),
             })
         });
-        let store = self.store.as_ref().map(|JoinedStore { id, store, summary, shelves }| {
+        let store = self.store.as_ref().map(|joined| {
+            let JoinedStore { id, store, summary, shelves, approvals } = joined;
             json!({
                 "store": id.0,
                 "epoch": store.epoch.0,
@@ -107,6 +119,7 @@ impl Status {
                 "awaited": names(&store.awaited),
                 "leaving": names(&store.leaving),
                 "standbys": names(&store.standbys),
+                "approvals": approvals.json(),
                 "max_file_size": store.max_file_size,
                 "shelving": shelves.shelving_json(),
                 "shelf_votes": shelves.votes_json(),
@@ -163,6 +176,9 @@ impl fmt::Display for Status {
             "offer      {} at {storage} a GiB and day; {token} a token",
             ByteSize(capacity)
         )?;
+        if let Some(term) = self.longest_term {
+            writeln!(f, "terms      up to {} days", term / DAY)?;
+        }
         match self.token_key_prover {
             None => writeln!(f, "token key  not proved")?,
             Some(prover) if prover == self.account => writeln!(f, "token key  proved")?,
@@ -176,7 +192,7 @@ impl fmt::Display for Status {
         )?;
         writeln!(f, "validator  {}", self.validator)?;
 
-        let Some(JoinedStore { id, store, summary, shelves }) = &self.store else {
+        let Some(JoinedStore { id, store, summary, shelves, approvals }) = &self.store else {
             writeln!(f, "store      none")?;
             return self.proposals.iter().try_for_each(|proposal| write!(f, "{proposal}"));
         };
@@ -199,6 +215,7 @@ impl fmt::Display for Status {
             };
             writeln!(f, "member     {member}{note}")?;
         }
+        write!(f, "{approvals}")?;
         store.standbys.iter().try_for_each(|standby| writeln!(f, "standby    {standby}"))
     }
 }
