@@ -1,6 +1,6 @@
 //! Drawing a store's next challenge.
 
-use crate::{Challenges, Config, Error, Event, Pallet, Period};
+use crate::{Challenges, Config, Entropy, Error, Event, Pallet, Period};
 use frame_support::pallet_prelude::*;
 use frame_support::traits::Randomness;
 use pallet_aca_verify::Catalogues;
@@ -16,6 +16,16 @@ type Seed = [u8; 32];
 type Due<Account> = (Store<Account>, Option<Challenge>, Seed);
 
 impl<T: Config> Pallet<T> {
+    /// A validator knows its own VRF outputs as far ahead as an epoch's randomness is predictable,
+    /// and could search for a key whose outputs suit it. It cannot know the other validators'.
+    pub(crate) fn gather_entropy() {
+        let subject = (b"pir-dsn/entropy/1", Entropy::<T>::get()).encode();
+        if let (Some(next), _) = T::Randomness::random(&subject) {
+            let next: Seed = next.into();
+            Entropy::<T>::put(next);
+        }
+    }
+
     pub(crate) fn check_due(
         store: StoreId,
         now: BlockNumber,
@@ -23,7 +33,8 @@ impl<T: Config> Pallet<T> {
         let ended = Challenges::<T>::get(store);
         ensure!(ended.as_ref().is_none_or(|ended| now >= ended.ends), Error::PeriodNotOver);
         let record = T::Registry::store(store).filter(Store::is_open).ok_or(Error::UnknownStore)?;
-        let (seed, _) = T::Randomness::random(&(b"pir-dsn/audit/1", store, now).encode());
+        let subject = (b"pir-dsn/audit/2", store, now, Entropy::<T>::get()).encode();
+        let (seed, _) = T::Randomness::random(&subject);
         Ok((record, ended, seed.ok_or(Error::NoRandomness)?.into()))
     }
 

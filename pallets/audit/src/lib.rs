@@ -6,18 +6,19 @@
 //!
 //! 1. slashes each member that owed a proof and gave none;
 //! 2. hands the seat of one member that keeps missing, or that gave notice, to a standby;
-//! 3. dissolves the store if no member proves any more, or if it is empty and one wants to leave;
+//! 3. dissolves the store if no member proves any more, or if one wants to leave and no term runs;
 //! 4. or else draws the next challenge.
 //!
 //! A period lasts its full length from the block that starts it, so a late report costs no one.
 //! The challenged version is one that every member has had time to copy, whatever owners have done
-//! since.
+//! since. The seed comes from the VRF outputs of all blocks so far, so no one author decides it.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
 extern crate alloc;
 
 mod challenges;
+mod invariants;
 mod verdicts;
 pub mod weights;
 
@@ -83,7 +84,7 @@ pub mod pallet {
         #[pallet::constant]
         type MissesToDissolve: Get<u32>;
 
-        /// The part of its bond that each member then pays to the owners.
+        /// The part of its bond that each member then pays to the owners of a full store.
         #[pallet::constant]
         type LossSlash: Get<Perbill>;
 
@@ -98,6 +99,10 @@ pub mod pallet {
     /// Each open store's current challenge.
     #[pallet::storage]
     pub type Challenges<T> = StorageMap<_, Twox64Concat, StoreId, Challenge>;
+
+    /// A running hash of every block's VRF output.
+    #[pallet::storage]
+    pub type Entropy<T> = StorageValue<_, [u8; 32], ValueQuery>;
 
     /// The pace of audits.
     #[pallet::genesis_config]
@@ -174,11 +179,22 @@ pub mod pallet {
 
     #[pallet::hooks]
     impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
+        fn on_initialize(_: BlockNumberFor<T>) -> Weight {
+            Self::gather_entropy();
+            // That check too reads the VRF output and hashes it.
+            T::WeightInfo::authorize().saturating_add(T::DbWeight::get().writes(1))
+        }
+
         fn offchain_worker(now: BlockNumberFor<T>) {
             let next = now.saturated_into::<BlockNumber>().saturating_add(1);
             for store in T::Registry::stores().filter(|it| Self::check_due(*it, next).is_ok()) {
                 reports::submit::<T, _>(Call::next_period { store });
             }
+        }
+
+        #[cfg(feature = "try-runtime")]
+        fn try_state(_: BlockNumberFor<T>) -> DispatchResult {
+            Self::do_try_state()
         }
 
         fn integrity_test() {
@@ -204,13 +220,7 @@ pub mod pallet {
             samples: Vec<Sample>,
         ) -> DispatchResultWithPostInfo {
             let miner = ensure_signed(origin)?;
-            let members = T::Registry::store(store).ok_or(Error::<T>::UnknownStore)?.members;
-            let seat = (0u8..).zip(members).find(|(_, member)| *member == miner);
-            let (seat, _) = seat.ok_or(Error::<T>::NotMember)?;
-            let challenge = Challenges::<T>::get(store).filter(|challenge| challenge.seed == seed);
-            let mut challenge = challenge.ok_or(Error::<T>::WrongChallenge)?;
-            ensure!(Self::now() < challenge.ends, Error::<T>::TooLate);
-            ensure!(!challenge.is_proved_by(seat), Error::<T>::AlreadyProved);
+            let (seat, mut challenge) = Self::open_challenge(&miner, store, seed)?;
             challenge.check::<HostSha256>(seat, &samples).map_err(Error::<T>::from)?;
 
             challenge.proved |= 1 << seat;
@@ -228,17 +238,20 @@ pub mod pallet {
         /// Judges the period of `store` that is over, if there was one, and starts the next. Only a
         /// report can do this: a member that chose the block would choose its own challenge.
         #[pallet::call_index(1)]
-        // The benchmarks did not remove a replaced member's vote, or a dissolved store's policy.
+        // The benchmarks had no shelves, approvals, entropy, turns or longest terms, and did not
+        // look for the last term.
         #[pallet::weight((
             T::WeightInfo::next_period()
                 .max(T::WeightInfo::dissolve())
-                .saturating_add(T::DbWeight::get().reads_writes(1, 2)),
+                .saturating_add(T::DbWeight::get().reads_writes(21, 7)),
             DispatchClass::Operational,
         ))]
         #[pallet::authorize(|source, store| {
             reports::admit(source, (b"period", store), || Self::check_due(*store, Self::now()))
         })]
-        #[pallet::weight_of_authorize(T::WeightInfo::authorize())]
+        #[pallet::weight_of_authorize(
+            T::WeightInfo::authorize().saturating_add(T::DbWeight::get().reads(1))
+        )]
         pub fn next_period(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
             ensure_authorized(origin)?;
             let (record, ended, seed) = Self::check_due(store, Self::now())?;
@@ -254,6 +267,22 @@ pub mod pallet {
     }
 
     impl<T: Config> Pallet<T> {
+        /// The seat of `miner` and the challenge with this `seed`, if it can still answer that.
+        pub fn open_challenge(
+            miner: &T::AccountId,
+            store: StoreId,
+            seed: [u8; 32],
+        ) -> Result<(u8, Challenge), Error<T>> {
+            let members = T::Registry::store(store).ok_or(Error::UnknownStore)?.members;
+            let seat = (0u8..).zip(members).find(|(_, member)| member == miner);
+            let (seat, _) = seat.ok_or(Error::NotMember)?;
+            let challenge = Challenges::<T>::get(store).filter(|challenge| challenge.seed == seed);
+            let challenge = challenge.ok_or(Error::WrongChallenge)?;
+            ensure!(Self::now() < challenge.ends, Error::TooLate);
+            ensure!(!challenge.is_proved_by(seat), Error::AlreadyProved);
+            Ok((seat, challenge))
+        }
+
         pub(crate) fn now() -> BlockNumber {
             frame_system::Pallet::<T>::block_number().saturated_into()
         }

@@ -3,6 +3,7 @@
 use crate::{Config, Event, Pallet, Period};
 use alloc::vec::Vec;
 use frame_support::pallet_prelude::*;
+use pallet_aca_verify::Catalogues;
 use pallet_market::Escrows;
 use pallet_miners::{Registry, Store};
 use pir_dsn_types::possession::Challenge;
@@ -27,22 +28,35 @@ impl<T: Config> Pallet<T> {
         let seats = (0u8..).zip(&store.members);
         let verdicts: Vec<_> = seats.map(|(seat, it)| Self::verdict(id, ended, seat, it)).collect();
 
-        if let Some(member) = Self::to_replace(store, &verdicts)
+        if let Some(member) = Self::to_replace(id, store, &verdicts)
             && T::Registry::hand_over(id, member)?
         {
             return Ok(true);
         }
         let is_lost = verdicts.iter().all(|it| it.missed_in_a_row >= T::MissesToDissolve::get());
-        let is_done = !store.leaving.is_empty() && T::Escrows::is_empty(id);
+        let is_done = !store.leaving.is_empty() && Self::owes_nothing(id);
         if !(is_lost || is_done) {
             return Ok(true);
         }
         T::Escrows::wind_up(id, |owners| {
-            let slash = |member| T::Registry::slash(member, T::LossSlash::get(), Some(owners));
+            if !is_lost {
+                return 0;
+            }
+            let part = T::LossSlash::get() * T::Escrows::share_at_stake(id);
+            let slash = |member| T::Registry::slash(member, part, Some(owners));
             store.members.iter().map(slash).sum()
         });
         T::Registry::dissolve(id);
         Ok(false)
+    }
+
+    /// Whether the store is empty, or has only files whose terms are long over. It takes 2f+1
+    /// members to delete those, and a leaver must not depend on members that are dead.
+    fn owes_nothing(store: StoreId) -> bool {
+        let wait = Period::<T>::get().saturating_mul(T::MissesToDissolve::get());
+        let has_files = || T::Catalogues::summary(store).accumulator.files() > 0;
+        T::Escrows::is_empty(store)
+            || (has_files() && !T::Escrows::has_term_after(store, Self::now().saturating_sub(wait)))
     }
 
     fn verdict<'a>(
@@ -81,15 +95,22 @@ impl<T: Config> Pallet<T> {
 
     /// A seat changes hands only while its new holder has someone to copy from. For a member that
     /// is merely leaving, there is time to wait until that includes an honest one for certain.
+    ///
+    /// A leaver must also have proved, or two accounts could pass one seat back and forth and always
+    /// be new in it. That is needless where the members approve each successor.
     fn to_replace<'a>(
+        id: StoreId,
         store: &Store<T::AccountId>,
         verdicts: &[Verdict<'a, T::AccountId>],
     ) -> Option<&'a T::AccountId> {
         let holders = verdicts.iter().filter(|it| it.proved).count();
         let failed = verdicts.iter().filter(|it| it.missed_in_a_row >= T::MissesToUnseat::get());
         let failed = failed.max_by_key(|it| it.missed_in_a_row).filter(|_| holders > 0);
+        let is_chosen = T::Registry::requires_approval(id);
         let leaving = verdicts.iter().find(|it| {
-            store.leaving.contains(it.member) && holders - usize::from(it.proved) > store.faults()
+            store.leaving.contains(it.member)
+                && holders - usize::from(it.proved) > store.faults()
+                && (it.proved || is_chosen)
         });
         failed.or(leaving).map(|it| it.member)
     }

@@ -12,7 +12,7 @@ use crate::chain;
 use codec::{Decode, Encode};
 use frame_support::traits::{OffchainWorker, OnFinalize, OnInitialize};
 use pir_dsn_runtime::{
-    AllPalletsWithSystem, Authorship, Executive, Extrinsic, Runtime, System, Validators,
+    AllPalletsWithSystem, Audit, Authorship, Executive, Extrinsic, Runtime, System, Validators,
 };
 use sp_consensus_babe::BABE_ENGINE_ID;
 use sp_consensus_babe::digests::{PreDigest, SecondaryPlainPreDigest};
@@ -68,6 +68,7 @@ impl World {
         Authorship::on_finalize(now());
         System::reset_events();
         System::initialize(&(now() + 1), &vrf.into(), &made_by(0, now() + 1));
+        Audit::on_initialize(now());
         Validators::on_initialize(now());
     }
 
