@@ -20,6 +20,7 @@ mod config;
 pub mod genesis;
 #[warn(missing_docs)]
 pub mod queries;
+mod reserved_share;
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -30,6 +31,7 @@ use sp_version::RuntimeVersion;
 #[cfg(feature = "std")]
 pub use apis::RuntimeApi;
 pub use pir_dsn_types::Balance;
+pub use reserved_share::ReservedShare;
 #[cfg(feature = "std")]
 pub use wasm::WASM_BINARY;
 
@@ -94,7 +96,8 @@ pub type OpaqueBlock = generic::Block<Header, OpaqueExtrinsic>;
 pub type Extrinsic =
     generic::UncheckedExtrinsic<MultiAddress<AccountId, ()>, RuntimeCall, MultiSignature, Checks>;
 
-/// What every transaction goes through. All are standard, so wallets need only the metadata.
+/// What every transaction goes through. Signers see only standard ones, so wallets need only the
+/// metadata.
 pub type Checks = (
     frame_system::AuthorizeCall<Runtime>,
     frame_system::CheckNonZeroSender<Runtime>,
@@ -103,8 +106,10 @@ pub type Checks = (
     frame_system::CheckGenesis<Runtime>,
     frame_system::CheckMortality<Runtime>,
     frame_system::CheckNonce<Runtime>,
-    frame_system::CheckWeight<Runtime>,
-    pallet_transaction_payment::ChargeTransactionPayment<Runtime>,
+    ReservedShare<(
+        frame_system::CheckWeight<Runtime>,
+        pallet_transaction_payment::ChargeTransactionPayment<Runtime>,
+    )>,
 );
 
 /// The checks of a transaction that never expires and gives no tip.
@@ -117,8 +122,10 @@ pub fn checks(nonce: Nonce) -> Checks {
         frame_system::CheckGenesis::new(),
         frame_system::CheckMortality::from(generic::Era::Immortal),
         frame_system::CheckNonce::from(nonce),
-        frame_system::CheckWeight::new(),
-        pallet_transaction_payment::ChargeTransactionPayment::from(0),
+        ReservedShare((
+            frame_system::CheckWeight::new(),
+            pallet_transaction_payment::ChargeTransactionPayment::from(0),
+        )),
     )
 }
 

@@ -18,7 +18,7 @@ const COMPUTE_MILLIS: u64 = SLOT_MILLIS * 2 / 5;
 
 const BLOCK_BYTES: u32 = 4 << 20;
 
-/// The rest of a block is kept for operational calls.
+/// The rest of a block is kept for operational calls; see [`crate::ReservedShare`].
 const NORMAL_SHARE: Perbill = Perbill::from_percent(75);
 
 parameter_types! {

@@ -1,4 +1,5 @@
 use crate::chain::{start, transact};
+use crate::store::{self, MINER};
 use frame_support::traits::IntegrityTest;
 use pir_dsn_aca::{MAX_TREES, Node, Proof};
 use pir_dsn_runtime::{AllPalletsWithSystem, Runtime};
@@ -6,7 +7,6 @@ use pir_dsn_types::{
     Answer, Batch, Certificate, Entry, Epoch, Fid, Index, MAX_ANSWERS, MAX_MEMBERS, Outcome,
     RequestId, StoreId, Version,
 };
-use sp_keyring::Sr25519Keyring::Alice;
 
 #[test]
 fn every_pallet_accepts_its_configuration() {
@@ -27,10 +27,11 @@ fn the_largest_batch_gets_into_a_block() {
     let batch = Batch { store: StoreId(1), epoch: Epoch(0), version: Version(1), answers };
     let certificate = Certificate { round: 0, votes: vec![(0, [0; 64]); MAX_MEMBERS as usize] };
     start(1).execute_with(|| {
+        assert_eq!(transact(MINER, store::open()), Ok(Ok(())));
         // This error comes only after the block's limits and the pallet's bounds have let it in.
         assert_eq!(
-            transact(Alice, pallet_market::Call::submit_batch { batch, certificate }),
-            Ok(Err(pallet_market::Error::<Runtime>::UnknownStore.into()))
+            transact(MINER, pallet_market::Call::submit_batch { batch, certificate }),
+            Ok(Err(pallet_market::Error::<Runtime>::BadVoters.into()))
         );
     });
 }

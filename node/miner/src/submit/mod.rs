@@ -15,8 +15,11 @@ use pir_dsn_chain::{Block, Error};
 use schedule::{Schedule, Transaction};
 use std::sync::Arc;
 
-/// A tip rises to this part of the bond at most, which is what a missed proof would cost.
-const BOND_PER_TIP: u128 = 100;
+/// A proof's tip rises to this part of the bond at most, which is what a miss would cost.
+const BOND_PER_PROOF_TIP: u128 = 100;
+
+/// A late batch costs only business, and there are many more batches than proofs.
+const BOND_PER_BATCH_TIP: u128 = 1000;
 
 pub struct Submitter {
     pub keys: Arc<Keys>,
@@ -93,14 +96,20 @@ impl Submitter {
         let mut tip = 0;
         if attempt.urgency > 0 {
             let bond = block.miner(key.account()).await?.map_or(0, |miner| miner.bond);
-            tip = attempt.tip(bond / BOND_PER_TIP);
+            // A transaction whose tip leaves nothing for its fee would be refused.
+            let spare = block.balance(key.account()).await?.free / 2;
+            let most = match transaction {
+                Transaction::Proof { .. } => bond / BOND_PER_PROOF_TIP,
+                Transaction::Batch { .. } => bond / BOND_PER_BATCH_TIP,
+            };
+            tip = attempt.tip(most).min(spare);
         }
         match transaction {
             Transaction::Proof { ends, .. } => {
                 tracing::info!(ends, nonce, %tip, "submitting a proof");
             }
             Transaction::Batch { version, .. } => {
-                tracing::info!(%version, nonce, "submitting a batch");
+                tracing::info!(%version, nonce, %tip, "submitting a batch");
             }
         }
         block.post(key, &call, nonce, tip).await

@@ -6,8 +6,12 @@ use std::collections::VecDeque;
 /// The blocks for which a transaction is left in the pool before its nonce is used again.
 const RESEND_AFTER: BlockNumber = 3;
 
-/// A proof's tip starts at nothing, and rises in so many steps while its period runs out.
+/// A tip starts at nothing, and rises in so many steps while the transaction's time runs out.
 const TIP_STEPS: u32 = 6;
+
+/// The time that a batch is taken to have. Members may spend the other half of a request's window
+/// on waiting for its bytes.
+const BATCH_TIME: BlockNumber = 300;
 
 /// A transaction that has used up so many nonces is being refused, and would only go on costing fees.
 const MAX_NONCES: usize = 6;
@@ -59,14 +63,12 @@ impl Schedule {
             self.sent.drain(..self.sent.len().saturating_sub(REMEMBERED));
             return Some(Attempt { urgency: 0 });
         };
-        let urgency = match transaction {
-            Transaction::Batch { .. } => 0,
-            Transaction::Proof { ends, .. } => {
-                let step = (ends.saturating_sub(since) / (TIP_STEPS + 2)).max(1);
-                (now.saturating_sub(since) / step).min(TIP_STEPS)
-            }
+        let time = match transaction {
+            Transaction::Batch { .. } => BATCH_TIME,
+            Transaction::Proof { ends, .. } => ends.saturating_sub(since),
         };
-        Some(Attempt { urgency })
+        let step = (time / (TIP_STEPS + 2)).max(1);
+        Some(Attempt { urgency: (now.saturating_sub(since) / step).min(TIP_STEPS) })
     }
 
     pub fn has_failed(&self, transaction: Transaction) -> bool {
@@ -91,7 +93,7 @@ mod tests {
     }
 
     #[test]
-    fn only_a_proof_that_is_kept_waiting_tips_and_it_offers_the_most_well_in_time() {
+    fn a_transaction_that_is_kept_waiting_tips_and_offers_the_most_well_in_time() {
         let tips = |transaction| {
             let mut schedule = Schedule::default();
             let tip = |now| Some((now, schedule.take(transaction, now, 0)?.tip(1024)));
@@ -99,7 +101,8 @@ mod tests {
             tips.dedup_by_key(|(_, tip)| *tip);
             tips
         };
-        assert_eq!(tips(BATCH), [(0, 0)]);
+        let rising = [(0, 0), (39, 1), (75, 4), (111, 16), (150, 64), (186, 256), (222, 1024)];
+        assert_eq!(tips(BATCH), rising);
         let rising =
             [(0, 0), (450, 1), (900, 4), (1350, 16), (1800, 64), (2250, 256), (2700, 1024)];
         assert_eq!(tips(PROOF), rising);

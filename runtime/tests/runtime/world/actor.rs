@@ -1,4 +1,5 @@
 use crate::chain::signed_with;
+use frame_support::storage::{TransactionOutcome, with_transaction_unchecked};
 use frame_support::traits::fungible::Mutate;
 use pir_dsn_runtime::{
     AccountId, Balance, Balances, Executive, Runtime, RuntimeCall, RuntimeOrigin, System, UNIT,
@@ -74,6 +75,14 @@ impl Actor {
     pub fn send(self, call: impl Into<RuntimeCall>) -> ApplyExtrinsicResult {
         let sign = |bytes: &[u8]| self.pair().sign(bytes).into();
         Executive::apply_extrinsic(signed_with(self.account(), call.into(), sign))
+    }
+
+    /// Like `send`, but leaves no trace if the block does not take it, as with a real author.
+    pub fn offer_to_block(self, call: impl Into<RuntimeCall>) -> ApplyExtrinsicResult {
+        with_transaction_unchecked(|| match self.send(call) {
+            taken @ Ok(_) => TransactionOutcome::Commit(taken),
+            refused => TransactionOutcome::Rollback(refused),
+        })
     }
 
     pub fn free(self) -> Balance {
