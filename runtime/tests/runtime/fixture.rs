@@ -16,8 +16,8 @@ use std::collections::BTreeMap;
 /// The storage version of `Miners`. The other pallets are still at their first.
 const LATEST: u16 = 2;
 
-/// It is there only while a migration runs.
-const TRANSIENT: &str = "TokenKeyMigration";
+/// They are there only while a migration runs, or a catalogue is erased.
+const TRANSIENT: [&str; 2] = ["TokenKeyMigration", "Erasing"];
 
 const STANDBY: Actor = Actor(5);
 const SHELVED_MINER: Actor = Actor(6);
@@ -59,7 +59,11 @@ fn play(world: &World) {
     Actor::miner(STANDBY.0).call(pallet_miners::Call::stand_by { store: store.0 }).unwrap();
     let owner = Actor::funded(OWNER.0);
     [stored, deleted, going].into_iter().for_each(|file| store.put(owner, file));
-    (0..2).for_each(|_| world.period(store, &members));
+    open_overdue_store(world);
+    members.iter().for_each(|member| member.call(store.proof(&world.disk, *member)).unwrap());
+    (0..608).for_each(|_| world.bare_block());
+    world.blocks(pallet_market::SEARCH_INTERVAL);
+    world.period(store, &members);
     store.remove(owner, deleted);
     owner.call(store.upload(coming, DAY)).unwrap();
     owner.call(pallet_market::Call::request_deletion { store: store.0, fid: going.fid }).unwrap();
@@ -74,8 +78,21 @@ fn play(world: &World) {
 
     members[0].prove_token_key().unwrap();
     members[0].call(pallet_miners::Call::vote_for_shelves { policy: POLICY }).unwrap();
-    Store::open_shelved(Actor::miner(SHELVED_MINER.0), POLICY);
+    members[0].call(crate::successors::approval(&[STANDBY])).unwrap();
+    members[1].call(pallet_miners::Call::leave {}).unwrap();
+    members[1].call(pallet_miners::Call::stay {}).unwrap();
+    members[1].send(crate::block_space::forged_batch(store, 1)).unwrap().unwrap_err();
     world.bare_block();
+}
+
+/// Opens a shelved store with a longest term, and a deletion that it will leave unanswered.
+fn open_overdue_store(world: &World) {
+    let miner = Actor::miner(SHELVED_MINER.0);
+    miner.call(pallet_miners::Call::set_longest_term { term: DAY }).unwrap();
+    let store = Store::open_shelved(miner, POLICY);
+    let file = world.disk.file(1);
+    store.put(miner, file);
+    miner.call(pallet_market::Call::request_deletion { store: store.0, fid: file.fid }).unwrap();
 }
 
 #[test]
@@ -88,7 +105,7 @@ fn write() {
         let state: State = keys().map(entry).collect();
         for pallet in our_pallets(&decoded()) {
             let items = pallet.storage().unwrap().entries();
-            for item in items.iter().filter(|item| item.name() != TRANSIENT) {
+            for item in items.iter().filter(|item| !TRANSIENT.contains(&item.name())) {
                 let prefix = storage_prefix(pallet.name().as_bytes(), item.name().as_bytes());
                 assert!(state.keys().any(|key| key.starts_with(&prefix)), "no {}", item.name());
             }

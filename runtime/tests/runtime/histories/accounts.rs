@@ -52,6 +52,10 @@ impl Accounts {
 
     /// To be called once, at the end of each block.
     pub fn check(&mut self) {
+        pir_dsn_runtime::AcaVerify::do_try_state().unwrap();
+        Market::do_try_state().unwrap();
+        pir_dsn_runtime::Retrieval::do_try_state().unwrap();
+
         self.issuance += BLOCK_REWARD;
         System::read_events_no_consensus().for_each(|record| self.book(record.event));
         let unshared: Balance =
@@ -83,7 +87,7 @@ impl Accounts {
         assert_eq!(Balances::free_balance(Market::escrow_account()), EXISTENTIAL_DEPOSIT);
         // Each keeps its storage version, and some a counter or a setting.
         for (pallet, keys) in
-            [("AcaVerify", 1), ("Miners", 2), ("Market", 2), ("Audit", 2), ("Retrieval", 1)]
+            [("AcaVerify", 1), ("Miners", 2), ("Market", 2), ("Audit", 3), ("Retrieval", 1)]
         {
             let prefix = twox_128(pallet.as_bytes()).to_vec();
             let all =
@@ -98,7 +102,7 @@ impl Accounts {
     }
 
     fn book(&mut self, event: RuntimeEvent) {
-        use pallet_market::Event::{FileLost, UploadDeclined};
+        use pallet_market::Event::{FileLost, RoomCharged, UploadDeclined};
         match event {
             RuntimeEvent::Miners(pallet_miners::Event::Slashed { amount, .. }) => {
                 self.issuance -= amount
@@ -107,6 +111,7 @@ impl Accounts {
                 self.issuance -= forfeited;
                 self.note("forfeit");
             }
+            RuntimeEvent::Market(RoomCharged { amount, .. }) => self.issuance -= amount,
             RuntimeEvent::Market(FileLost { compensation: compensation @ 1.., .. }) => {
                 self.issuance += compensation;
                 self.note("compensation");

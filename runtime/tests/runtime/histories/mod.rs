@@ -3,21 +3,25 @@
 //! `PIR_DSN_HISTORIES=N` plays seeds 0 to N − 1 in place of the usual few.
 
 mod accounts;
+mod intruders;
 mod miners;
 mod owners;
+mod squatter;
 
 use crate::world::{self, PERIOD, now};
 use accounts::Accounts;
+use intruders::Intruders;
 use miners::Miners;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+use squatter::Squatter;
 use std::collections::BTreeSet;
 
 /// Long enough for a request to lapse, and for a store to be given up.
 const BLOCKS: u32 = 900;
 
 /// What the histories must have gone through between them, to show anything.
-const LANDMARKS: [&str; 15] = [
+const LANDMARKS: [&str; 18] = [
     "BondWithdrawn",
     "DeletionAccepted",
     "Expired",
@@ -26,6 +30,7 @@ const LANDMARKS: [&str; 15] = [
     "Missed",
     "Renewed",
     "RequestOverdue",
+    "RoomCharged",
     "StorePurged",
     "TokensBought",
     "UploadAccepted",
@@ -33,6 +38,8 @@ const LANDMARKS: [&str; 15] = [
     "forfeit",
     "full store",
     "label",
+    "notice taken back",
+    "stranger displaced",
 ];
 
 #[test]
@@ -49,6 +56,8 @@ fn play(seed: u64) -> BTreeSet<String> {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let miners = Miners::new(rng);
         owners::fund();
+        let mut intruders = Intruders::new(world, seed);
+        let mut squatter = Squatter::new(miners.stores[0]);
         let mut accounts = Accounts::open();
 
         while now() < BLOCKS {
@@ -57,6 +66,10 @@ fn play(seed: u64) -> BTreeSet<String> {
             miners.answer(world, rng);
             miners.fidget(rng);
             owners::act(world, &miners.stores, rng, &mut accounts);
+            squatter.act(world, rng);
+            squatter.check();
+            intruders.act(world, &mut accounts);
+            intruders.check();
             accounts.check();
             miners.check();
         }
@@ -67,9 +80,13 @@ fn play(seed: u64) -> BTreeSet<String> {
             miners.answer(world, rng);
             miners.retire();
             owners::withdraw();
+            squatter.check();
+            intruders.act(world, &mut accounts);
+            intruders.check();
             accounts.check();
             miners.check();
         }
+        squatter.close();
         accounts.close()
     })
 }
