@@ -3,11 +3,12 @@
 import json
 import sys
 
-from . import bulk, catalogue, frozen, growth, link, load, memory, shelves
+from . import bulk, catalogue, checkpoints, frozen, growth, link, load, memory, shelves
 
 EXPERIMENTS = {
     "bulk": bulk.measure,
     "catalogue": catalogue.measure,
+    "checkpoints": checkpoints.measure,
     "frozen": frozen.measure,
     "growth": growth.measure,
     "link": link.measure,

@@ -31,6 +31,7 @@ class Run:
     peak_bytes: int
     lines: list[Row]
     line_count: int
+    errors: str
 
 
 class User:
@@ -49,12 +50,13 @@ class User:
             process.returncode = os.waitstatus_to_exitcode(ending)
             output.seek(0)
             errors.seek(0)
+            said = errors.read().decode()
             if process.returncode != status:
-                raise RuntimeError(f"pir-dsn {arguments[0]} failed: {errors.read().decode()}")
+                raise RuntimeError(f"pir-dsn {arguments[0]} failed: {said}")
             lines = [json.loads(line) for line in islice(output, most_lines)]
             line_count = len(lines) + sum(1 for _ in output)
         cpu_seconds = usage.ru_utime + usage.ru_stime
-        return Run(seconds, cpu_seconds, usage.ru_maxrss * 1024, lines, line_count)
+        return Run(seconds, cpu_seconds, usage.ru_maxrss * 1024, lines, line_count, said)
 
     def new_file(self, size: int = FILE_BYTES, sparse: bool = False) -> Path:
         """A file unlike any other. A sparse one is zeros after its first bytes."""

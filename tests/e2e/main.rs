@@ -2,6 +2,7 @@
 //! command line. They need the three binaries, which `scripts/test` builds.
 
 mod bad_input;
+mod checkpoints;
 mod daily_use;
 mod deployment;
 mod faults;
@@ -15,8 +16,10 @@ mod hostile;
 mod interruptions;
 mod light_client;
 mod operators;
+mod outage;
 mod payments;
 mod privacy;
+mod public_network;
 mod repair;
 mod serving;
 mod shelves;

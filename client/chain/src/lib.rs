@@ -30,6 +30,7 @@ pub use call::Call;
 pub use catalogue::Catalogue;
 pub use chain::Chain;
 pub use key::{Key, decode_text, read_secret};
+pub use light::Checkpoint;
 pub use metadata::{TERMS, Terms, request_window};
 pub use pir_dsn_chain_types::{
     Account, Amount, AmountError, Balance, Error, KeyError, Member, Miner, Store,

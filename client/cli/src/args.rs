@@ -1,7 +1,7 @@
 //! The command line.
 
 use crate::global_args::GlobalArgs;
-use crate::{account, dev, examples, fetch, manage, put, stores, tokens, ui, verify};
+use crate::{account, checkpoint, dev, examples, fetch, manage, put, stores, tokens, ui, verify};
 use clap::{Parser, Subcommand};
 use pir_dsn_sdk::StoreId;
 
@@ -42,6 +42,9 @@ pub enum Command {
     Stores(stores::StoresArgs),
     /// Read a whole catalogue anew, and check it against the accumulator's roots
     Verify(verify::VerifyArgs),
+    /// Write a chain spec to publish, from which clients start at the latest finalized block
+    #[command(after_help = examples::CHECKPOINT)]
+    Checkpoint(checkpoint::CheckpointArgs),
     /// Make, import or show this home's key
     #[command(subcommand, after_help = examples::KEY)]
     Key(account::KeyCommand),

@@ -57,6 +57,13 @@ Examples:
   pir-dsn tokens                               what each miner asks, and what this home has
   pir-dsn tokens buy --store 2 --count 500";
 
+pub const CHECKPOINT: &str = "\
+Nodes see which checkpoint a client starts from. Use one that many share, not one of your own.
+
+Examples:
+  pir-dsn checkpoint --chain old.json -o new.json       proved from the old spec
+  pir-dsn checkpoint --chain old.json -o new.json --rpc ws://127.0.0.1:9944";
+
 pub const KEY: &str = "\
 Examples:
   pir-dsn key new --password

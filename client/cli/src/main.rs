@@ -3,6 +3,7 @@
 mod account;
 mod args;
 mod bar;
+mod checkpoint;
 mod context;
 mod dev;
 mod examples;
@@ -65,6 +66,7 @@ async fn run(Args { global, command }: Args) -> anyhow::Result<()> {
         Command::Ls { store: Some(id) } => interruptible(inspect::catalogue(&context()?, id)).await,
         Command::Stores(args) => interruptible(stores::list(&context()?, args)).await,
         Command::Verify(args) => interruptible(verify::verify(&context()?, args)).await,
+        Command::Checkpoint(args) => interruptible(checkpoint::write(&context()?, args)).await,
         Command::Tokens { command } => interruptible(tokens::run(&context()?, command)).await,
         Command::Balance => interruptible(account::balance(&context()?)).await,
         Command::Key(command) => account::key(&context()?, command),

@@ -6,6 +6,7 @@ use rustix::process::{Pid, Signal, kill_process, test_kill_process};
 use serde_json::{Value, json};
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use tempfile::TempDir;
 
 pub struct Network {
@@ -108,6 +109,22 @@ impl Network {
 
     pub fn kill_validator(&self, number: usize) {
         kill(pid(&self.ready["validators"][number]));
+    }
+
+    /// Kills every validator at once, and returns the commands that start them again.
+    pub fn stop_validators(&self) -> Vec<Command> {
+        let pids = Vec::from_iter(self.ready["validators"].as_array().unwrap().iter().map(pid));
+        let commands = Vec::from_iter((1..).zip(&pids).map(|(number, pid)| {
+            let line = std::fs::read_to_string(format!("/proc/{}/cmdline", pid.as_raw_pid()));
+            let log = self.path(&format!("home/dev/validator-{number}.log"));
+            let mut node = binary("pir-dsn-node");
+            node.args(line.unwrap().split_terminator('\0').skip(1));
+            node.stderr(File::options().append(true).open(log).unwrap());
+            node
+        }));
+        pids.iter().for_each(|pid| kill_process(*pid, Signal::STOP).unwrap());
+        pids.into_iter().for_each(kill);
+        commands
     }
 
     pub fn signal_validator(&self, number: usize, signal: Signal) {

@@ -95,13 +95,15 @@ impl Chain {
         let spec = Spec::parse(spec)?;
         let mut background = Background::default();
         let rpc = RpcClient::new(LightClient::start(&spec, &background.transport)?);
+        let start = spec.start;
         let boot_nodes: Arc<[_]> = spec.into_boot_nodes().into();
         let tip = peers_tip(&rpc, &boot_nodes).await?;
         let (backend, driver) = ChainHeadBackend::builder().build(rpc.clone());
         background.spawn(driver.for_each(|_| async {}));
         let nodes = Nodes::Peers { boot_nodes };
         let chain = Self::over(rpc, nodes, Arc::new(backend), background).await?;
-        chain.finalized_from(tip).await?;
+        let head = chain.finalized_from(tip).await?.number();
+        start.warn_if_far_behind(&chain.rpc, head.into()).await;
         Ok(chain)
     }
 

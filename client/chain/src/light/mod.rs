@@ -3,10 +3,13 @@
 //! `subxt`'s own light client is not used: it embeds a smoldot that does not check that a
 //! justification's votes are for the block that it finalizes.
 
+mod checkpoint;
 mod operations;
 mod platform;
 mod spec;
+mod start;
 
+pub use checkpoint::Checkpoint;
 pub(crate) use spec::Spec;
 
 use crate::Error;

@@ -1,9 +1,10 @@
 //! What a light client starts from.
 
+use super::start::Start;
 use crate::Error;
 use base64::{Engine, engine::general_purpose::STANDARD_NO_PAD};
 use serde_json::{Value, json};
-use smoldot::chain_spec::{Bootnode, ChainSpec, GenesisStorageItems};
+use smoldot::chain_spec::{Bootnode, ChainSpec, GenesisStorage, GenesisStorageItems};
 use smoldot::header::{DigestRef, Header};
 use smoldot::trie::trie_node::{self, Decoded, StorageValue};
 use smoldot::trie::{self, HashFunction, Nibble, TrieEntryVersion};
@@ -18,12 +19,13 @@ pub(crate) struct Spec<'a> {
     pub(super) text: &'a str,
     /// Made from the spec alone. One that smoldot had saved would let nodes link a user's visits.
     pub(super) database: String,
+    pub(crate) start: Start,
     boot_nodes: Vec<String>,
 }
 
 impl<'a> Spec<'a> {
     pub(crate) fn parse(text: &'a str) -> Result<Self, Error> {
-        let spec = ChainSpec::from_json_bytes(text).map_err(|e| Error::BadSpec(e.to_string()))?;
+        let spec = parse(text)?;
         let boot_nodes = Vec::from_iter(spec.boot_nodes().filter_map(|node| match node {
             Bootnode::Parsed { multiaddr, .. } => Some(multiaddr),
             Bootnode::UnrecognizedFormat(_) => None,
@@ -33,7 +35,7 @@ impl<'a> Spec<'a> {
             return Err(Error::Unreachable(problem.into()));
         }
         let database = runtime_hint(&spec).map(|hint| hint.to_string()).unwrap_or_default();
-        Ok(Self { text, database, boot_nodes })
+        Ok(Self { text, database, start: start_of(&spec)?, boot_nodes })
     }
 
     pub(crate) fn into_boot_nodes(self) -> Vec<String> {
@@ -41,21 +43,44 @@ impl<'a> Spec<'a> {
     }
 }
 
+pub(super) fn parse(text: &str) -> Result<ChainSpec, Error> {
+    ChainSpec::from_json_bytes(text).map_err(|error| Error::BadSpec(error.to_string()))
+}
+
+/// The spec's checkpoint, or else its genesis.
+pub(super) fn start_of(spec: &ChainSpec) -> Result<Start, Error> {
+    match spec.light_sync_state().map(|state| state.to_chain_information()) {
+        Some(Ok(chain)) => Ok(Start::at(&chain)),
+        Some(Err(error)) => Err(Error::BadSpec(format!("its checkpoint is wrong ({error})"))),
+        None => Ok(Start::default()),
+    }
+}
+
+pub(super) fn genesis_hash(spec: &ChainSpec) -> [u8; 32] {
+    let state_root = match spec.genesis_storage() {
+        GenesisStorage::TrieRootHash(root) => *root,
+        GenesisStorage::Items(genesis) => {
+            let state = Vec::from_iter(genesis.iter());
+            trie::trie_root(TrieEntryVersion::V1, HashFunction::Blake2, &state)
+        }
+    };
+    let header = Header {
+        parent_hash: [0; 32],
+        number: 0,
+        state_root,
+        extrinsics_root: trie::EMPTY_BLAKE2_TRIE_MERKLE_VALUE,
+        digest: DigestRef::empty().into(),
+    };
+    header.hash(spec.block_number_bytes().into())
+}
+
 /// A database with nothing but the runtime of genesis. Smoldot takes that instead of downloading
 /// one if finalized state has the same trie node for it.
 fn runtime_hint(spec: &ChainSpec) -> Option<Value> {
     let genesis = spec.genesis_storage().into_genesis_items()?;
     let code = genesis.value(CODE)?;
-    let state = Vec::from_iter(genesis.iter());
-    let header = Header {
-        parent_hash: [0; 32],
-        number: 0,
-        state_root: trie::trie_root(TrieEntryVersion::V1, HashFunction::Blake2, &state),
-        extrinsics_root: trie::EMPTY_BLAKE2_TRIE_MERKLE_VALUE,
-        digest: DigestRef::empty().into(),
-    };
     Some(json!({
-        "genesisHash": hex::encode(header.hash(spec.block_number_bytes().into())),
+        "genesisHash": hex::encode(genesis_hash(spec)),
         "nodes": {},
         "runtimeCode": STANDARD_NO_PAD.encode(code),
         "codeMerkleValue": hex::encode(code_leaf(&genesis, code)?),
