@@ -124,7 +124,7 @@ fn weigh(
     .map(|(results, selector)| Analysis::min_squares_iqr(results, selector).unwrap());
 
     let cost = |[time, reads, writes]: [u128; 3]| {
-        format!("cost::<T>({}, {reads}, {writes})", time.div_ceil(1_000_000))
+        format!("cost::<Self>({}, {reads}, {writes})", time.div_ceil(1_000_000))
     };
     let mut body = cost([time.base, reads.base, writes.base]);
     if let ([time], [reads], [writes]) = (&time.slopes[..], &reads.slopes[..], &writes.slopes[..]) {
@@ -139,7 +139,6 @@ fn weigh(
 
 fn source(functions: &[(String, String)]) -> String {
     let build = if cfg!(debug_assertions) { "an unoptimised" } else { "an optimised" };
-    let signatures: String = functions.iter().map(|(it, _)| format!("{it};\n")).collect();
     let bodies: Vec<_> =
         functions.iter().map(|(it, body)| format!("{it} {{ {body} }}\n")).collect();
     let bodies = bodies.join("\n");
@@ -148,23 +147,31 @@ fn source(functions: &[(String, String)]) -> String {
 
 use core::marker::PhantomData;
 use frame_support::traits::Get;
-use frame_support::weights::Weight;
-use frame_support::weights::constants::WEIGHT_REF_TIME_PER_MICROS;
+use frame_support::weights::constants::{{ParityDbWeight, WEIGHT_REF_TIME_PER_MICROS}};
+use frame_support::weights::{{RuntimeDbWeight, Weight}};
 
-/// One weight for each benchmark in `runtime/src/benchmarks`.
+/// One weight for each benchmark of the PIR-DSN runtime. Another runtime may override any of them.
 #[allow(missing_docs, reason = "the benchmarks say what they measure")]
 pub trait WeightInfo {{
-{signatures}}}
+    /// What a read and a write weigh.
+    fn database() -> RuntimeDbWeight {{
+        ParityDbWeight::get()
+    }}
 
-/// The measured weights.
+{bodies}}}
+
+/// The measured weights, with the runtime's own prices for reads and writes.
 pub struct Weights<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Weights<T> {{
-{bodies}}}
+    fn database() -> RuntimeDbWeight {{
+        T::DbWeight::get()
+    }}
+}}
 
-fn cost<T: frame_system::Config>(micros: u64, reads: u64, writes: u64) -> Weight {{
+fn cost<Info: WeightInfo + ?Sized>(micros: u64, reads: u64, writes: u64) -> Weight {{
     Weight::from_parts(micros * WEIGHT_REF_TIME_PER_MICROS, 0)
-        .saturating_add(T::DbWeight::get().reads_writes(reads, writes))
+        .saturating_add(Info::database().reads_writes(reads, writes))
 }}
 "#
     )

@@ -6,11 +6,13 @@ use crate::queries::{
     ShelvingView, StoreView, answers, shelves,
 };
 use crate::{
-    AccountId, Babe, Balance, Block, Executive, Grandpa, InherentDataExt, Nonce, Runtime,
+    AccountId, Babe, Balance, Block, Conduct, Executive, Grandpa, InherentDataExt, Nonce, Runtime,
     RuntimeGenesisConfig, SessionKeys, System, TransactionPayment, genesis, running_version,
 };
 use alloc::vec::Vec;
+use codec::Encode;
 use frame_support::genesis_builder_helper::{build_state, get_preset};
+use frame_support::traits::KeyOwnerProofSystem;
 use frame_support::weights::Weight;
 use pallet_transaction_payment::{FeeDetails, RuntimeDispatchInfo};
 use pir_dsn_types::catalogue::Summary;
@@ -123,16 +125,17 @@ sp_api::impl_runtime_apis! {
 
         fn generate_key_ownership_proof(
             _slot: babe::Slot,
-            _authority: babe::AuthorityId,
+            authority: babe::AuthorityId,
         ) -> Option<babe::OpaqueKeyOwnershipProof> {
-            None
+            let proof = Conduct::prove((babe::KEY_TYPE, authority))?;
+            Some(babe::OpaqueKeyOwnershipProof::new(proof.encode()))
         }
 
         fn submit_report_equivocation_unsigned_extrinsic(
-            _equivocation: babe::EquivocationProof<<Block as BlockT>::Header>,
-            _ownership: babe::OpaqueKeyOwnershipProof,
+            equivocation: babe::EquivocationProof<<Block as BlockT>::Header>,
+            ownership: babe::OpaqueKeyOwnershipProof,
         ) -> Option<()> {
-            None
+            Babe::submit_unsigned_equivocation_report(equivocation, ownership.decode()?)
         }
     }
 
@@ -147,16 +150,17 @@ sp_api::impl_runtime_apis! {
 
         fn generate_key_ownership_proof(
             _set: grandpa::SetId,
-            _authority: grandpa::AuthorityId,
+            authority: grandpa::AuthorityId,
         ) -> Option<grandpa::OpaqueKeyOwnershipProof> {
-            None
+            let proof = Conduct::prove((grandpa::KEY_TYPE, authority))?;
+            Some(grandpa::OpaqueKeyOwnershipProof::new(proof.encode()))
         }
 
         fn submit_report_equivocation_unsigned_extrinsic(
-            _equivocation: grandpa::EquivocationProof<<Block as BlockT>::Hash, NumberFor<Block>>,
-            _ownership: grandpa::OpaqueKeyOwnershipProof,
+            equivocation: grandpa::EquivocationProof<<Block as BlockT>::Hash, NumberFor<Block>>,
+            ownership: grandpa::OpaqueKeyOwnershipProof,
         ) -> Option<()> {
-            None
+            Grandpa::submit_unsigned_equivocation_report(equivocation, ownership.decode()?)
         }
     }
 
@@ -271,6 +275,25 @@ sp_api::impl_runtime_apis! {
             config: frame_benchmarking::BenchmarkConfig,
         ) -> Result<Vec<frame_benchmarking::BenchmarkBatch>, alloc::string::String> {
             crate::benchmarks::run(&config)
+        }
+    }
+
+    // A failed check has to panic: that is how `try-runtime` learns of it.
+    #[cfg(feature = "try-runtime")]
+    impl frame_try_runtime::TryRuntime<Block> for Runtime {
+        fn on_runtime_upgrade(checks: frame_try_runtime::UpgradeCheckSelect) -> (Weight, Weight) {
+            let weight = Executive::try_runtime_upgrade(checks).expect("the upgrade is sound");
+            (weight, crate::config::system::Weights::get().max_block)
+        }
+
+        fn execute_block(
+            block: <Block as BlockT>::LazyBlock,
+            checks_state_root: bool,
+            checks_signatures: bool,
+            pallets: frame_try_runtime::TryStateSelect,
+        ) -> Weight {
+            Executive::try_execute_block(block, checks_state_root, checks_signatures, pallets)
+                .expect("the block is sound")
         }
     }
 

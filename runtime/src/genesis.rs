@@ -1,16 +1,17 @@
-//! The first state of development networks. Every key in them is public knowledge.
+//! The first state of a network, and those of development networks, whose keys are public knowledge.
 
-use crate::config::consensus::EPOCH_CONFIG;
+use crate::config::consensus::{self, EPOCH_CONFIG};
+use crate::config::governance;
 use crate::{
-    AccountId, AuditConfig, BabeConfig, Balance, BalancesConfig, RuntimeGenesisConfig,
-    SessionConfig, SessionKeys, SudoConfig, UNIT, ValidatorsConfig,
+    AccountId, AuditConfig, BabeConfig, Balance, BalancesConfig, CouncilConfig, GovernanceConfig,
+    RuntimeGenesisConfig, SessionConfig, SessionKeys, SudoConfig, UNIT, ValidatorsConfig,
 };
 use alloc::string::ToString;
 use alloc::vec::Vec;
 use frame_support::build_struct_json_patch;
 use pir_dsn_types::BlockNumber;
 use serde_json::Value;
-use sp_core::crypto::DeriveJunction;
+use sp_core::crypto::{DEV_PHRASE, DeriveJunction};
 use sp_core::{Pair, sr25519};
 use sp_genesis_builder::{DEV_RUNTIME_PRESET, LOCAL_TESTNET_RUNTIME_PRESET, PresetId};
 use sp_keyring::{Ed25519Keyring, Sr25519Keyring};
@@ -43,26 +44,87 @@ const MINERS: u64 = 16;
 
 const ENDOWMENT: Balance = 1_000_000 * UNIT;
 
-/// The genesis patch for the first so many of Alice to Ferdie as validators, with Alice as sudo.
+/// Alice, Bob and Charlie.
+const DEV_COUNCILLORS: usize = 3;
+
+/// The most validators of a genesis.
+pub const MAX_FOUNDERS: usize = consensus::MAX_FOUNDERS as usize;
+
+/// What the genesis puts on hold of each validator's funds.
+pub const FOUNDER_BOND: Balance = consensus::FOUNDER_BOND;
+
+/// The most members of the council.
+pub const MAX_COUNCILLORS: usize = governance::MAX_COUNCILLORS as usize;
+
+/// The usual wait between a decision of the council and its effect.
+pub const DEFAULT_DELAY: BlockNumber = governance::DEFAULT_DELAY;
+
+/// All that differs between the first states of two networks.
+pub struct Network {
+    /// The validators' accounts and keys.
+    pub founders: Vec<(AccountId, SessionKeys)>,
+    /// The members of the council.
+    pub council: Vec<AccountId>,
+    /// One key that acts as root without the council.
+    pub sudo: Option<AccountId>,
+    /// All funds. Each founder needs some.
+    pub balances: Vec<(AccountId, Balance)>,
+    /// The blocks in an audit period.
+    pub period: BlockNumber,
+    /// The blocks between a decision of the council and its effect.
+    pub delay: BlockNumber,
+}
+
+impl Network {
+    /// The genesis patch of its chain spec.
+    pub fn into_patch(self) -> Value {
+        // As many as stay under a third of all votes.
+        let seats = (self.founders.len() as u32).saturating_sub(1) / 2;
+        let keys = self.founders.into_iter().map(|(it, keys)| (it.clone(), it, keys));
+        build_struct_json_patch!(RuntimeGenesisConfig {
+            audit: AuditConfig { period: self.period },
+            babe: BabeConfig { epoch_config: EPOCH_CONFIG },
+            balances: BalancesConfig { balances: self.balances },
+            council: CouncilConfig { members: self.council },
+            governance: GovernanceConfig { delay: self.delay },
+            session: SessionConfig { keys: keys.collect::<Vec<_>>() },
+            sudo: SudoConfig { key: self.sudo },
+            validators: ValidatorsConfig { seats },
+        })
+    }
+}
+
+/// The genesis patch for the first so many of Alice to Ferdie as validators, with Alice as sudo. The
+/// council's decisions wait for one period.
 /// `None` unless their `count` is from 1 to [`MAX_VALIDATORS`].
 pub fn with_validators(count: usize, period: BlockNumber) -> Option<Value> {
     let validators = VALIDATORS.get(..count).filter(|validators| !validators.is_empty())?;
-    let keys = validators.iter().map(|(stash, babe, grandpa)| {
+    let founders = validators.iter().map(|(stash, babe, grandpa)| {
         let keys = SessionKeys { babe: babe.public().into(), grandpa: grandpa.public().into() };
-        (stash.to_account_id(), stash.to_account_id(), keys)
+        (stash.to_account_id(), keys)
     });
-    let funded = Sr25519Keyring::well_known().map(|key| key.to_account_id()).chain(miners()?);
-    Some(build_struct_json_patch!(RuntimeGenesisConfig {
-        audit: AuditConfig { period },
-        babe: BabeConfig { epoch_config: EPOCH_CONFIG },
-        balances: BalancesConfig {
-            balances: funded.map(|account| (account, ENDOWMENT)).collect::<Vec<_>>()
-        },
-        session: SessionConfig { keys: keys.collect::<Vec<_>>() },
-        sudo: SudoConfig { key: Some(Sr25519Keyring::Alice.to_account_id()) },
-        // As many as stay under a third of all votes.
-        validators: ValidatorsConfig { seats: (count as u32 - 1) / 2 },
-    }))
+    let council = VALIDATORS[..DEV_COUNCILLORS].iter().map(|(_, key, _)| key.to_account_id());
+    let network = Network {
+        founders: founders.collect(),
+        council: council.collect(),
+        sudo: Some(Sr25519Keyring::Alice.to_account_id()),
+        balances: funded()?.into_iter().map(|account| (account, ENDOWMENT)).collect(),
+        period,
+        delay: period,
+    };
+    Some(network.into_patch())
+}
+
+/// The public keys and accounts of development networks.
+pub fn development_keys() -> Vec<AccountId> {
+    let sr25519 = Sr25519Keyring::iter().map(|key| key.to_account_id());
+    let ed25519 = Ed25519Keyring::iter().map(|key| key.to_account_id());
+    let root = sr25519::Pair::from_string(DEV_PHRASE, None).map(|pair| pair.public().into());
+    sr25519.chain(ed25519).chain(root).chain(miners().into_iter().flatten()).collect()
+}
+
+fn funded() -> Option<Vec<AccountId>> {
+    Some(Sr25519Keyring::well_known().map(|key| key.to_account_id()).chain(miners()?).collect())
 }
 
 /// The accounts `//Miner//1` and up.

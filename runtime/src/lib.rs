@@ -5,9 +5,11 @@
 //! their payments and the batches that answer them, and [`AcaVerify`] checks those batches' proofs
 //! and keeps the catalogues. [`Audit`] has members prove that they still hold the files,
 //! [`Retrieval`] sells the tokens that pay for queries, and [`Validators`] lets miners make blocks.
+//! [`Conduct`] holds validators to account, and the [`Council`] acts as root through [`Governance`].
 //! Wallets read all of that through [`queries`].
 
 #![cfg_attr(not(feature = "std"), no_std)]
+#![recursion_limit = "256"]
 #![allow(missing_docs, reason = "`runtime` puts undocumented items into the crate's root")]
 
 extern crate alloc;
@@ -15,15 +17,19 @@ extern crate alloc;
 mod apis;
 #[cfg(feature = "runtime-benchmarks")]
 mod benchmarks;
+mod claims;
 mod config;
 #[warn(missing_docs)]
 pub mod genesis;
+mod migrations;
+mod proxies;
 #[warn(missing_docs)]
 pub mod queries;
 mod reserved_share;
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
+use frame_metadata_hash_extension::CheckMetadataHash;
 use sp_runtime::traits::BlakeTwo256;
 use sp_runtime::{AccountId32, MultiAddress, MultiSignature, OpaqueExtrinsic, generic};
 use sp_version::RuntimeVersion;
@@ -31,6 +37,7 @@ use sp_version::RuntimeVersion;
 #[cfg(feature = "std")]
 pub use apis::RuntimeApi;
 pub use pir_dsn_types::Balance;
+pub use proxies::ProxyType;
 pub use reserved_share::ReservedShare;
 #[cfg(feature = "std")]
 pub use wasm::WASM_BINARY;
@@ -47,10 +54,10 @@ pub const VERSION: RuntimeVersion = RuntimeVersion {
     spec_name: Cow::Borrowed("pir-dsn"),
     impl_name: Cow::Borrowed("pir-dsn"),
     authoring_version: 1,
-    spec_version: 2,
+    spec_version: 3,
     impl_version: 1,
     apis: apis::VERSIONS,
-    transaction_version: 1,
+    transaction_version: 2,
     system_version: 1,
 };
 
@@ -67,6 +74,9 @@ fn running_version() -> RuntimeVersion {
 
 /// The time between blocks.
 pub const SLOT_MILLIS: u64 = 1000;
+
+/// The name of the token.
+pub const SYMBOL: &str = "PIR";
 
 /// The decimal places of the token.
 pub const DECIMALS: u32 = 12;
@@ -110,6 +120,7 @@ pub type Checks = (
         frame_system::CheckWeight<Runtime>,
         pallet_transaction_payment::ChargeTransactionPayment<Runtime>,
     )>,
+    CheckMetadataHash<Runtime>,
 );
 
 /// The checks of a transaction that never expires and gives no tip.
@@ -126,6 +137,7 @@ pub fn checks(nonce: Nonce) -> Checks {
             frame_system::CheckWeight::new(),
             pallet_transaction_payment::ChargeTransactionPayment::from(0),
         )),
+        CheckMetadataHash::new(false),
     )
 }
 
@@ -194,6 +206,24 @@ mod runtime {
     #[runtime::pallet_index(9)]
     pub type Authorship = pallet_authorship;
 
+    #[runtime::pallet_index(10)]
+    pub type Offences = pallet_offences;
+
+    #[runtime::pallet_index(11)]
+    pub type Preimage = pallet_preimage;
+
+    #[runtime::pallet_index(12)]
+    pub type Scheduler = pallet_scheduler;
+
+    #[runtime::pallet_index(13)]
+    pub type Council = pallet_collective;
+
+    #[runtime::pallet_index(14)]
+    pub type Multisig = pallet_multisig;
+
+    #[runtime::pallet_index(15)]
+    pub type Proxy = pallet_proxy;
+
     #[runtime::pallet_index(20)]
     pub type AcaVerify = pallet_aca_verify;
 
@@ -211,4 +241,11 @@ mod runtime {
 
     #[runtime::pallet_index(25)]
     pub type Validators = pallet_validators;
+
+    // After `Validators`, whose founders its genesis bonds.
+    #[runtime::pallet_index(26)]
+    pub type Conduct = pallet_conduct;
+
+    #[runtime::pallet_index(27)]
+    pub type Governance = pallet_governance;
 }

@@ -3,13 +3,13 @@
 //! A call's class follows from its name alone, so anyone could take that share, and the priority
 //! that goes with it, with calls that fail. Here the class also depends on who signs.
 
-use crate::{AccountId, Audit, Miners, Runtime, RuntimeCall, RuntimeOrigin};
+use crate::claims::Claim;
+use crate::{AccountId, Council, Miners, Runtime, RuntimeCall, RuntimeOrigin};
 use alloc::vec::Vec;
 use codec::{Decode, DecodeWithMemTracking, Encode};
-use frame_support::dispatch::{DispatchClass, DispatchInfo, PostDispatchInfo};
+use frame_support::dispatch::{DispatchClass, DispatchInfo, Pays, PostDispatchInfo};
 use frame_support::traits::OriginTrait;
 use frame_support::weights::{RuntimeDbWeight, Weight};
-use pir_dsn_types::Batch;
 use scale_info::TypeInfo;
 use sp_runtime::DispatchResult;
 use sp_runtime::traits::{
@@ -19,8 +19,9 @@ use sp_runtime::transaction_validity::{
     TransactionSource, TransactionValidity, TransactionValidityError,
 };
 
-/// Has `Inner` count and price a signed operational call as an ordinary one, unless root's key signs
-/// it or it is a proof or batch that the chain is waiting for from its signer.
+/// Has `Inner` count and price a signed operational call as an ordinary one, unless root's key or a
+/// councillor signs it, or it is a proof or batch that the chain is waiting for. A member's proxy
+/// may send those too, and as cheaply.
 ///
 /// It encodes as `Inner` does and shows only `Inner` in the metadata, so signers never see it.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode, DecodeWithMemTracking, TypeInfo)]
@@ -30,8 +31,8 @@ pub struct ReservedShare<Inner>(pub Inner);
 pub enum Admission {
     /// In the class of its call.
     Unchanged,
-    /// The same, on the word of this member. A failure costs it that trust for a while.
-    OnTrust(AccountId),
+    /// The same, on the word of a member. A failure costs it that trust for a while.
+    OnTrust(Claim),
     /// As an ordinary call.
     Ordinary,
 }
@@ -41,9 +42,9 @@ impl Admission {
         let Some(signer) = origin.as_signer() else { return Self::Unchanged };
         if info.class != DispatchClass::Operational {
             Self::Unchanged
-        } else if is_awaited(signer, call) && !Miners::has_failed_lately(signer) {
-            Self::OnTrust(signer.clone())
-        } else if pallet_sudo::Key::<Runtime>::get().as_ref() == Some(signer) {
+        } else if let Some(claim) = Claim::trusted(signer, call) {
+            Self::OnTrust(claim)
+        } else if governs(signer) {
             Self::Unchanged
         } else {
             Self::Ordinary
@@ -58,26 +59,8 @@ impl Admission {
     }
 }
 
-/// Covers every way in which an honest member can be too late, so only a false call fails after it.
-fn is_awaited(signer: &AccountId, call: &RuntimeCall) -> bool {
-    match call {
-        RuntimeCall::Audit(pallet_audit::Call::prove { store, seed, .. }) => {
-            Audit::open_challenge(signer, *store, *seed).is_ok()
-        }
-        RuntimeCall::Market(pallet_market::Call::submit_batch { batch, .. }) => {
-            is_next_batch(signer, batch)
-        }
-        _ => false,
-    }
-}
-
-fn is_next_batch(signer: &AccountId, batch: &Batch) -> bool {
-    let Some(store) = pallet_miners::Stores::<Runtime>::get(batch.store) else { return false };
-    let version = pallet_aca_verify::Summaries::<Runtime>::get(batch.store).version;
-    store.is_open()
-        && store.members.contains(signer)
-        && batch.epoch == store.epoch
-        && batch.version == version.next()
+fn governs(signer: &AccountId) -> bool {
+    pallet_sudo::Key::<Runtime>::get().as_ref() == Some(signer) || Council::is_member(signer)
 }
 
 impl<Inner: TransactionExtension<RuntimeCall>> TransactionExtension<RuntimeCall>
@@ -100,10 +83,9 @@ impl<Inner: TransactionExtension<RuntimeCall>> TransactionExtension<RuntimeCall>
         let database: RuntimeDbWeight = <Runtime as frame_system::Config>::DbWeight::get();
         let own = match call {
             RuntimeCall::Audit(pallet_audit::Call::prove { .. })
-            | RuntimeCall::Market(pallet_market::Call::submit_batch { .. }) => {
-                database.reads_writes(5, 1)
-            }
-            _ => database.reads(1),
+            | RuntimeCall::Market(pallet_market::Call::submit_batch { .. })
+            | RuntimeCall::Proxy(pallet_proxy::Call::proxy { .. }) => database.reads_writes(6, 1),
+            _ => database.reads(2),
         };
         self.0.weight(call).saturating_add(own)
     }
@@ -144,8 +126,11 @@ impl<Inner: TransactionExtension<RuntimeCall>> TransactionExtension<RuntimeCall>
         len: usize,
         result: &DispatchResult,
     ) -> Result<(), TransactionValidityError> {
-        if let (Admission::OnTrust(member), Err(_)) = (&admission, result) {
-            Miners::note_failure(member);
+        // Not by `result`, since a proxy's call succeeds whatever becomes of the one inside.
+        match &admission {
+            Admission::OnTrust(claim) if claim.is_awaited() => Miners::note_failure(&claim.member),
+            Admission::OnTrust(_) => post_info.pays_fee = Pays::No,
+            Admission::Unchanged | Admission::Ordinary => {}
         }
         Inner::post_dispatch(inner, &admission.applied_to(info), post_info, len, result)
     }

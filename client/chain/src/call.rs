@@ -99,7 +99,7 @@ impl Call {
 
     /// Sets the most blocks for which a miner takes a file.
     pub fn set_longest_term(term: BlockNumber) -> Self {
-        Self::new("Miners", "set_longest_term", term.encode()).since(2)
+        Self::new("Miners", "set_longest_term", term.encode()).since(3)
     }
 
     /// Announces a miner's new address.
@@ -150,7 +150,7 @@ impl Call {
     /// Says which miners the signer would have take a seat of its subnet. `None` leaves the choice
     /// to the other members.
     pub fn approve_successors(successors: Option<&[Account]>) -> Self {
-        Self::new("Miners", "approve_successors", successors.encode()).since(2)
+        Self::new("Miners", "approve_successors", successors.encode()).since(3)
     }
 
     /// Gives a member's notice, or ends a standby's wait.
@@ -183,6 +183,29 @@ impl Call {
         Self::new("Session", "set_keys", [keys, &proof.encode()].concat())
     }
 
+    /// Gives the signer, a founder, its seat among the validators, and tops up its bond.
+    pub fn resume() -> Self {
+        Self::new("Conduct", "resume", Vec::new()).since(3)
+    }
+
+    /// Lets `server` make the calls of a running miner for the signer, and no others.
+    pub fn add_miner_proxy(server: Account) -> Self {
+        Self::new("Proxy", "add_proxy", miner_proxy(server)).since(3)
+    }
+
+    /// Takes that back.
+    pub fn remove_miner_proxy(server: Account) -> Self {
+        Self::new("Proxy", "remove_proxy", miner_proxy(server)).since(3)
+    }
+
+    /// This call, as a proxy makes it for `account`.
+    pub(crate) fn on_behalf_of(&self, account: Account) -> Self {
+        let any_kind_of_proxy: Option<u8> = None;
+        let mut arguments = (Address::Id(account), any_kind_of_proxy).encode();
+        self.encode_to(&mut arguments);
+        Self::new("Proxy", "proxy", arguments).since(self.since.max(3))
+    }
+
     /// Makes all of `calls`, or none.
     pub fn all(calls: &[Self]) -> Self {
         Self::batch("batch_all", calls)
@@ -196,12 +219,14 @@ impl Call {
 
     fn batch(name: &'static str, calls: &[Self]) -> Self {
         let mut arguments = Compact(calls.len() as u64).encode();
-        for call in calls {
-            arguments.extend(call_index(call.pallet, call.name));
-            arguments.extend(&call.arguments.0);
-        }
+        calls.iter().for_each(|call| call.encode_to(&mut arguments));
         let since = calls.iter().map(|call| call.since).max();
         Self::new("Utility", name, arguments).since(since.unwrap_or(FIRST_SPEC_VERSION))
+    }
+
+    fn encode_to(&self, bytes: &mut Vec<u8>) {
+        bytes.extend(call_index(self.pallet, self.name));
+        bytes.extend(&self.arguments.0);
     }
 
     fn new(pallet: &'static str, name: &'static str, arguments: Vec<u8>) -> Self {
@@ -211,6 +236,14 @@ impl Call {
     fn since(self, spec_version: u32) -> Self {
         Self { since: spec_version, ..self }
     }
+}
+
+type Address = subxt::utils::MultiAddress<Account, ()>;
+
+/// The arguments that name a proxy of the type `Miner`, without a delay.
+fn miner_proxy(server: Account) -> Vec<u8> {
+    const MINER: u8 = 1;
+    (Address::Id(server), MINER, BlockNumber::MIN).encode()
 }
 
 /// Arguments that are already encoded, by the types that the runtime decodes them with.

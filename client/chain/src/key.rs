@@ -1,9 +1,9 @@
 //! Account keys, as users write them down.
 
-use crate::{Account, KeyError};
+use crate::{Account, Call, KeyError};
 use codec::Encode;
 use rand::RngCore;
-use std::{fmt, io, path::Path};
+use std::{borrow::Cow, fmt, io, path::Path};
 use subxt_signer::{DEV_PHRASE, ExposeSecret, SecretUri, bip39::Mnemonic, sr25519::Keypair};
 
 /// Far longer than any phrase. It stops a mistaken path from being read whole.
@@ -15,6 +15,8 @@ pub struct Key {
     pair: Keypair,
     root: [u8; 32],
     is_public: bool,
+    /// The account that it is a proxy of.
+    principal: Option<Account>,
 }
 
 impl Key {
@@ -58,11 +60,22 @@ impl Key {
         let root = blake3::derive_key("pir-dsn 1 root secret", &material);
         let is_public =
             uri.phrase.expose_secret() == DEV_PHRASE && password.is_none_or(str::is_empty);
-        Ok(Self { pair, root, is_public })
+        Ok(Self { pair, root, is_public, principal: None })
+    }
+
+    /// The same key, making every call as a proxy of `account`. Its secrets stay its own.
+    pub fn acting_for(self, account: Account) -> Self {
+        Self { principal: (account != self.signer()).then_some(account), ..self }
     }
 
     /// The account that it signs for.
     pub fn account(&self) -> Account {
+        self.principal.unwrap_or_else(|| self.signer())
+    }
+
+    /// The account that pays its fees. That is another than [`account`](Self::account) only if it
+    /// is [acting for](Self::acting_for) one.
+    pub fn signer(&self) -> Account {
         self.pair.public_key().to_account_id()
     }
 
@@ -75,6 +88,11 @@ impl Key {
     /// A secret for one `purpose`, which tells nothing of the key or of any other purpose's.
     pub fn secret(&self, purpose: &str) -> [u8; 32] {
         blake3::derive_key(purpose, &self.root)
+    }
+
+    /// What it must sign to have `call` made.
+    pub(crate) fn wrap<'a>(&self, call: &'a Call) -> Cow<'a, Call> {
+        self.principal.map_or(Cow::Borrowed(call), |account| Cow::Owned(call.on_behalf_of(account)))
     }
 
     pub(crate) fn pair(&self) -> &Keypair {

@@ -1,8 +1,10 @@
 //! The chains that `--chain` can name.
 
 use pir_dsn_runtime::genesis::{self, DEV_PERIOD, LOCAL_PERIOD, LOCAL_VALIDATORS, MAX_VALIDATORS};
-use pir_dsn_runtime::{DECIMALS, SS58_PREFIX, WASM_BINARY};
+use pir_dsn_runtime::{DECIMALS, SS58_PREFIX, SYMBOL, WASM_BINARY};
+use sc_network::config::MultiaddrWithPeerId;
 use sc_service::{ChainType, GenericChainSpec, Properties};
+use serde_json::Value;
 
 /// Loads `dev`, `dev:N`, `local`, `local:N` or the chain spec file at `name`.
 pub fn load(name: &str) -> Result<GenericChainSpec, String> {
@@ -36,9 +38,20 @@ fn built_in(
     period: u32,
 ) -> Result<GenericChainSpec, String> {
     let patch = genesis::with_validators(validators, period).ok_or_else(bad_count)?;
+    build(name, id, chain_type, patch, Vec::new())
+}
+
+/// The spec of a chain with this node's runtime, and `patch` as its genesis.
+pub fn build(
+    name: &str,
+    id: &str,
+    chain_type: ChainType,
+    patch: Value,
+    boot_nodes: Vec<MultiaddrWithPeerId>,
+) -> Result<GenericChainSpec, String> {
     let code = WASM_BINARY.ok_or("this node was built without the runtime (SKIP_WASM_BUILD)")?;
     let properties = Properties::from_iter([
-        ("tokenSymbol".into(), "PIR".into()),
+        ("tokenSymbol".into(), SYMBOL.into()),
         ("tokenDecimals".into(), DECIMALS.into()),
         ("ss58Format".into(), SS58_PREFIX.into()),
     ]);
@@ -46,6 +59,7 @@ fn built_in(
         .with_name(name)
         .with_id(id)
         .with_chain_type(chain_type)
+        .with_boot_nodes(boot_nodes)
         .with_protocol_id("pir-dsn")
         .with_properties(properties)
         .with_genesis_config_patch(patch)

@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::chain_spec;
+use crate::{chain_spec, launch};
 use sc_cli::{ChainSpec, SubstrateCli};
 
 #[derive(Debug, clap::Parser)]
@@ -18,6 +18,10 @@ pub enum Command {
     /// Generate, inspect and insert keys.
     #[command(subcommand)]
     Key(sc_cli::KeySubcommand),
+    /// Make a validator's keys, and print its entry for `new-network`.
+    NewValidator(launch::NewValidator),
+    /// Print the chain spec of a new network, from a file of its operators' public keys.
+    NewNetwork(launch::NewNetwork),
     /// Print a chain spec, with this node as its boot node if it has none.
     BuildSpec(sc_cli::BuildSpecCmd),
     /// Print a chain spec as it is.

@@ -2,7 +2,7 @@
 
 use crate::cli::{Cli, Command};
 use crate::parts::{Backend, Client, Parts};
-use crate::service;
+use crate::{launch, service};
 use pir_dsn_runtime::OpaqueBlock as Block;
 use sc_cli::{Result, SubstrateCli};
 use sc_network::config::NetworkBackendType;
@@ -21,6 +21,8 @@ pub fn run() -> Result<()> {
     };
     match command {
         Command::Key(cmd) => cmd.run(&cli),
+        Command::NewValidator(cmd) => launch::print(cmd.run()),
+        Command::NewNetwork(cmd) => launch::print(cmd.run()),
         Command::BuildSpec(cmd) => {
             cli.create_runner(cmd)?.sync_run(|config| cmd.run(config.chain_spec, config.network))
         }

@@ -6,6 +6,7 @@ mod chain_spec;
 mod cli;
 mod command;
 mod consensus;
+mod launch;
 mod parts;
 mod rpc;
 mod service;

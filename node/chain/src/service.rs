@@ -74,6 +74,7 @@ pub fn start<Net: NetworkBackend<Block, H256>>(
     }
 
     let (authors, finalizes) = (config.role.is_authority(), !config.disable_grandpa);
+    let view = finality.view(&backend);
     sc_service::spawn_tasks(SpawnTasksParams {
         config,
         client: client.clone(),
@@ -81,7 +82,7 @@ pub fn start<Net: NetworkBackend<Block, H256>>(
         task_manager: &mut tasks,
         keystore: keystore.keystore(),
         transaction_pool: pool.clone(),
-        rpc_builder: Box::new(move |_| rpc::methods(&client, &pool)),
+        rpc_builder: Box::new(move |executor| rpc::methods(&client, &pool, view.clone(), executor)),
         network: network.clone(),
         system_rpc_tx,
         tx_handler_controller,

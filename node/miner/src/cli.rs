@@ -57,7 +57,11 @@ impl Cli {
     pub async fn execute(self) -> anyhow::Result<()> {
         let key =
             self.common.key.context("give the miner's key with --key or PIR_DSN_MINER_KEY")?;
-        let (key, rpc) = (Key::load(&key)?, self.common.rpc.as_deref().unwrap_or(DEFAULT_RPC));
+        let mut key = Key::load(&key)?;
+        if let Some(account) = self.common.principal {
+            key = key.acting_for(account);
+        }
+        let rpc = self.common.rpc.as_deref().unwrap_or(DEFAULT_RPC);
         match self.command {
             Command::Run(service) => run::run(key, rpc, service, self.json).await,
             Command::Operate(operation) => operation.perform(&key, rpc, self.json).await,

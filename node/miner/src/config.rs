@@ -4,7 +4,7 @@ use crate::offer::Terms;
 use anyhow::{Context, anyhow, bail, ensure};
 use bytesize::ByteSize;
 use clap::ValueEnum;
-use pir_dsn_chain::decode_text;
+use pir_dsn_chain::{Account, decode_text};
 use pir_dsn_wire::Multiaddr;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -16,7 +16,7 @@ const VERSION: &str = "1";
 /// Far longer than any config file. It stops a mistaken path from being read whole.
 const MAX_LEN: u64 = 64 << 10;
 
-const KEYS: &str = "version, key, rpc, log-format, dir, listen, announce, metrics, max-scan, \
+const KEYS: &str = "version, key, for, rpc, log-format, dir, listen, announce, metrics, max-scan, \
                     capacity, storage-price, token-price and max-days";
 
 /// For every command.
@@ -25,6 +25,10 @@ pub struct Common {
     /// The miner's account: a key file, or a secret URI such as //Miner//1
     #[arg(long, global = true, env = "PIR_DSN_MINER_KEY", hide_env_values = true)]
     pub key: Option<String>,
+
+    /// Act for this miner, which has made --key its proxy with `delegate`
+    #[arg(long = "for", global = true, value_name = "ACCOUNT")]
+    pub principal: Option<Account>,
 
     /// The operator's own chain node, which the miner believes [default: ws://127.0.0.1:9944]
     #[arg(long, global = true, value_name = "URL")]
@@ -115,6 +119,7 @@ fn set(
     match name {
         "key" if path.is_file() => fill(&mut common.key, &path.to_string_lossy()),
         "key" => fill(&mut common.key, &text),
+        "for" => fill(&mut common.principal, &text),
         "rpc" => fill(&mut common.rpc, &text),
         "log-format" => {
             let format =

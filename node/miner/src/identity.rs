@@ -35,15 +35,15 @@ impl Keys {
         };
         ensure!(
             miner.peer == self.peer.key(),
-            "{account} was registered from another form of its key; give the same phrase or seed \
-             as then"
+            "{account} was registered with another key, or another form of it; give the same phrase \
+             or seed as then"
         );
         let offer = terms.applied_to(miner.offer);
-        let mut changes = Vec::new();
-        changes.extend((miner.address() != address).then(|| Call::set_address(address)));
-        changes.extend((miner.offer != offer).then(|| Call::set_offer(offer)));
-        if !changes.is_empty() {
-            chain.submit(&self.account, &Call::all(&changes)).await?;
+        if miner.address() != address {
+            chain.submit(&self.account, &Call::set_address(address)).await?;
+        }
+        if miner.offer != offer {
+            self.change_offer(chain, offer).await?;
         }
         self.limit_term(chain, terms).await?;
         match self.prove_token_key(chain).await {
@@ -71,6 +71,14 @@ impl Keys {
         }
         chain.submit(&self.account, &call).await?;
         Ok(())
+    }
+
+    async fn change_offer(&self, chain: &Chain, offer: Offer) -> Result<(), Error> {
+        if self.account.signer() != self.account.account() {
+            tracing::warn!("a proxy cannot change the offer; run `offer` with the miner's own key");
+            return Ok(());
+        }
+        chain.submit(&self.account, &Call::set_offer(offer)).await.map(drop)
     }
 
     async fn limit_term(&self, chain: &Chain, terms: Terms) -> Result<(), Error> {

@@ -85,9 +85,7 @@ impl<T: Config> Catalogues for Pallet<T> {
     }
 
     fn change_weight() -> Weight {
-        // The benchmark did not touch `Indexes`.
         <T::WeightInfo as crate::WeightInfo>::change()
-            .saturating_add(T::DbWeight::get().reads_writes(1, 1))
     }
 }
 

@@ -1,6 +1,6 @@
 //! A whole version in one step, and what each step weighs, for a runtime without the market.
 
-use crate::{Catalogues, Config, Error, KEYS_AT_ONCE, Pallet};
+use crate::{Catalogues, Config, Error, Pallet, WeightInfo};
 use frame_support::pallet_prelude::*;
 use frame_support::storage::with_storage_layer;
 use pir_dsn_aca::Proof;
@@ -35,21 +35,16 @@ impl<T: Config> Pallet<T> {
     pub fn apply_weight(changes: usize) -> Weight {
         // A longer list is refused before any work on it.
         let changes = changes.min(MAX_ANSWERS) as u64;
-        // `advance` is less work than a change. The version's summary, undo list and pruning are
-        // read and written once.
-        Self::change_weight()
-            .saturating_mul(changes + 1)
-            .saturating_add(T::DbWeight::get().reads_writes(4, 5))
+        Self::change_weight().saturating_mul(changes).saturating_add(T::WeightInfo::advance())
     }
 
     /// The most that [`Catalogues::keep_from`] can weigh.
     pub fn keep_from_weight() -> Weight {
-        Self::change_weight().saturating_add(T::DbWeight::get().writes(KEYS_AT_ONCE.into()))
+        T::WeightInfo::keep_from()
     }
 
     /// The most that [`Catalogues::erase`] can weigh.
     pub fn erase_weight() -> Weight {
-        // It drains four maps, and finding a key is less work than a change.
-        Self::change_weight().saturating_mul(4 * u64::from(KEYS_AT_ONCE))
+        T::WeightInfo::erase()
     }
 }

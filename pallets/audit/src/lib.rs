@@ -181,8 +181,7 @@ pub mod pallet {
     impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
         fn on_initialize(_: BlockNumberFor<T>) -> Weight {
             Self::gather_entropy();
-            // That check too reads the VRF output and hashes it.
-            T::WeightInfo::authorize().saturating_add(T::DbWeight::get().writes(1))
+            T::WeightInfo::gather_entropy()
         }
 
         fn offchain_worker(now: BlockNumberFor<T>) {
@@ -238,20 +237,14 @@ pub mod pallet {
         /// Judges the period of `store` that is over, if there was one, and starts the next. Only a
         /// report can do this: a member that chose the block would choose its own challenge.
         #[pallet::call_index(1)]
-        // The benchmarks had no shelves, approvals, entropy, turns or longest terms, and did not
-        // look for the last term.
         #[pallet::weight((
-            T::WeightInfo::next_period()
-                .max(T::WeightInfo::dissolve())
-                .saturating_add(T::DbWeight::get().reads_writes(21, 7)),
+            T::WeightInfo::next_period().max(T::WeightInfo::dissolve()),
             DispatchClass::Operational,
         ))]
         #[pallet::authorize(|source, store| {
             reports::admit(source, (b"period", store), || Self::check_due(*store, Self::now()))
         })]
-        #[pallet::weight_of_authorize(
-            T::WeightInfo::authorize().saturating_add(T::DbWeight::get().reads(1))
-        )]
+        #[pallet::weight_of_authorize(T::WeightInfo::authorize())]
         pub fn next_period(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
             ensure_authorized(origin)?;
             let (record, ended, seed) = Self::check_due(store, Self::now())?;

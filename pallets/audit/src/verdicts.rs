@@ -82,15 +82,20 @@ impl<T: Config> Pallet<T> {
         Verdict { member, proved, missed_in_a_row }
     }
 
-    /// Whether the period began while a new member could still be copying the store.
+    /// Whether the period began before a pause of penalties ended, or while a new member could
+    /// still be copying the store.
     fn is_excused(member: &T::AccountId, ended: &Challenge) -> bool {
+        let period = Period::<T>::get();
+        let began = ended.ends.saturating_sub(period);
+        if began < T::Registry::penalties_paused_until() {
+            return true;
+        }
         let Some(took_over) = T::Registry::miner(member).and_then(|miner| miner.took_over) else {
             return false;
         };
-        let period = Period::<T>::get();
         let copying = Self::blocks_to_copy(ended.summary.accumulator.bytes());
         let grace = period.saturating_mul(SETTLING_IN).saturating_add(copying);
-        ended.ends.saturating_sub(period) < took_over.saturating_add(grace)
+        began < took_over.saturating_add(grace)
     }
 
     /// A seat changes hands only while its new holder has someone to copy from. For a member that

@@ -2,40 +2,48 @@
 
 use core::marker::PhantomData;
 use frame_support::traits::Get;
-use frame_support::weights::Weight;
-use frame_support::weights::constants::WEIGHT_REF_TIME_PER_MICROS;
+use frame_support::weights::constants::{ParityDbWeight, WEIGHT_REF_TIME_PER_MICROS};
+use frame_support::weights::{RuntimeDbWeight, Weight};
 
-/// One weight for each benchmark in `runtime/src/benchmarks`.
+/// One weight for each benchmark of the PIR-DSN runtime. Another runtime may override any of them.
 #[allow(missing_docs, reason = "the benchmarks say what they measure")]
 pub trait WeightInfo {
-    fn prove() -> Weight;
-    fn next_period() -> Weight;
-    fn dissolve() -> Weight;
-    fn authorize() -> Weight;
-}
+    /// What a read and a write weigh.
+    fn database() -> RuntimeDbWeight {
+        ParityDbWeight::get()
+    }
 
-/// The measured weights.
-pub struct Weights<T>(PhantomData<T>);
-
-impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn prove() -> Weight {
-        cost::<T>(1246, 6, 5)
+        cost::<Self>(1246, 6, 5)
     }
 
     fn next_period() -> Weight {
-        cost::<T>(1070, 59, 75)
+        cost::<Self>(1070, 59, 75)
     }
 
     fn dissolve() -> Weight {
-        cost::<T>(1774, 57, 56)
+        cost::<Self>(1774, 57, 56)
     }
 
     fn authorize() -> Weight {
-        cost::<T>(32, 3, 0)
+        cost::<Self>(32, 3, 0)
+    }
+
+    fn gather_entropy() -> Weight {
+        cost::<Self>(100, 4, 4)
     }
 }
 
-fn cost<T: frame_system::Config>(micros: u64, reads: u64, writes: u64) -> Weight {
+/// The measured weights, with the runtime's own prices for reads and writes.
+pub struct Weights<T>(PhantomData<T>);
+
+impl<T: frame_system::Config> WeightInfo for Weights<T> {
+    fn database() -> RuntimeDbWeight {
+        T::DbWeight::get()
+    }
+}
+
+fn cost<Info: WeightInfo + ?Sized>(micros: u64, reads: u64, writes: u64) -> Weight {
     Weight::from_parts(micros * WEIGHT_REF_TIME_PER_MICROS, 0)
-        .saturating_add(T::DbWeight::get().reads_writes(reads, writes))
+        .saturating_add(Info::database().reads_writes(reads, writes))
 }

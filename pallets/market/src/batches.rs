@@ -1,7 +1,7 @@
 //! The steps of `submit_batch`.
 
 use crate::books::Books;
-use crate::{Config, Error, Event, Holdings, Listings, Pallet, WeightInfo};
+use crate::{Config, Error, Event, ExtraTime, Holdings, Listings, Pallet, WeightInfo};
 use alloc::vec::Vec;
 use frame_support::pallet_prelude::*;
 use pallet_aca_verify::{Catalogues, HostSha256};
@@ -21,10 +21,14 @@ impl<T: Config> Pallet<T> {
         let uploads = T::WeightInfo::accept_uploads(answers);
         let declines = T::WeightInfo::decline_uploads(answers);
         let heaviest = uploads.max(declines).max(T::WeightInfo::accept_deletions(answers));
-        // The benchmarks had no departures: an answer looks up two, writes one and prunes one.
-        let departures = T::DbWeight::get().reads_writes(3, 2).saturating_mul(answers.into());
-        // Once for the batch: the list of overwritten leaves, the store's counters, and a burn.
-        Self::plus_storage(heaviest.saturating_add(proofs).saturating_add(departures), 7, 4)
+        // Only an answer with a proof reads or writes departures, and the benchmarks' answers have
+        // none. It looks up two and writes one.
+        let database = T::DbWeight::get();
+        let departures = database.reads_writes(2, 1).saturating_mul(answers.into());
+        // Those too are touched only with proofs, once: the overwritten leaves, whether the store
+        // is being erased, and a burn.
+        let shared = database.reads_writes(3, 2);
+        heaviest.saturating_add(proofs).saturating_add(departures).saturating_add(shared)
     }
 
     /// Checks that `batch` is what its store decided to do next.
@@ -56,6 +60,7 @@ impl<T: Config> Pallet<T> {
     /// Closes the request that `answer` is to. After an error the caller must roll back.
     pub(crate) fn apply(books: &mut Books<T>, answer: Answer) -> DispatchResult {
         let (store, Answer { request, outcome }) = (books.store, answer);
+        let wait = Self::time_for_bytes().saturating_add(ExtraTime::<T>::get(store, request));
         let Request { owner, entry, action, opened } = Self::close(store, request)?;
         let fid = entry.fid;
         let mut holding = Holdings::<T>::get(&owner, (store, fid)).ok_or(Error::<T>::NoSuchFile)?;
@@ -67,10 +72,9 @@ impl<T: Config> Pallet<T> {
                 Event::UploadAccepted { store, request, owner, fid, index }
             }
             (Action::Upload { .. }, Outcome::Declined) => {
-                // Members wait half a window for the bytes, and give any other refusal at once. A
+                // Members wait that long for the bytes, and give any other refusal at once. A
                 // FID has one size, so bytes of another size than the listed one could never come.
-                let is_unsent =
-                    Self::now().saturating_sub(opened) >= T::RequestWindow::get().div_ceil(2);
+                let is_unsent = Self::now().saturating_sub(opened) >= wait;
                 let is_false =
                     Listings::<T>::get(store, fid).is_some_and(|it| it.size != entry.size);
                 let forfeited =

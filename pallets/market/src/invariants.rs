@@ -1,8 +1,8 @@
 //! What holds of the market between two calls. Each total is added up again from the holdings.
 
 use crate::{
-    Config, Endings, Expiries, HoldReason, Holdings, Labels, Ledgers, Listings, OpenRequests,
-    OpenedIn, OverdueDeletions, Pallet, Requests,
+    Config, Endings, Expiries, ExtraTime, HoldReason, Holdings, Labels, Ledgers, Listings,
+    OpenRequests, OpenedIn, OverdueDeletions, Pallet, Requests,
 };
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -27,6 +27,9 @@ impl<T: Config> Pallet<T> {
         }
         for (owner, file) in Labels::<T>::iter_keys() {
             ensure!(Holdings::<T>::contains_key(owner, file), "a label has no holding");
+        }
+        for (store, request) in ExtraTime::<T>::iter_keys() {
+            ensure!(Requests::<T>::contains_key(store, request), "extra time has no request");
         }
         Self::check_funds()
     }

@@ -25,6 +25,7 @@ extern crate alloc;
 mod batches;
 mod books;
 mod escrows;
+mod extra_time;
 mod holdings;
 #[cfg(any(feature = "std", feature = "try-runtime"))]
 mod invariants;
@@ -58,7 +59,7 @@ pub mod pallet {
     use frame_support::traits::fungible::{Inspect, Mutate, MutateHold};
     use frame_system::offchain::CreateAuthorizedTransaction;
     use frame_system::pallet_prelude::*;
-    use pallet_aca_verify::{Catalogues, KEYS_AT_ONCE};
+    use pallet_aca_verify::Catalogues;
     use pallet_miners::{OnNewEpoch, Registry, Store};
     use pir_dsn_types::{
         Balance, Batch, BlockNumber, Certificate, Entry, Epoch, Fid, Holding, Index, Listing,
@@ -113,6 +114,15 @@ pub mod pallet {
 
         /// What the calls weigh.
         type WeightInfo: WeightInfo;
+    }
+
+    #[pallet::extra_constants]
+    impl<T: Config> Pallet<T> {
+        /// The most blocks that `extend_upload` can add to one request.
+        #[pallet::constant_name(MaxUploadTime)]
+        pub fn max_upload_time() -> BlockNumber {
+            7 * pir_dsn_types::DAY
+        }
     }
 
     /// Why this pallet holds funds.
@@ -188,6 +198,18 @@ pub mod pallet {
     #[pallet::storage]
     pub type OpenedIn<T> =
         StorageDoubleMap<_, Twox64Concat, StoreId, Twox64Concat, RequestId, Epoch>;
+
+    /// The blocks that owners have bought for their open uploads, on top of the request window.
+    #[pallet::storage]
+    pub type ExtraTime<T> = StorageDoubleMap<
+        _,
+        Twox64Concat,
+        StoreId,
+        Twox64Concat,
+        RequestId,
+        BlockNumber,
+        ValueQuery,
+    >;
 
     /// The epochs of each store from which requests are still open.
     #[pallet::storage]
@@ -307,6 +329,15 @@ pub mod pallet {
         StorePurged { store: StoreId },
         /// A file went before it had paid for two periods, and the rest of that `amount` was burnt.
         RoomCharged { store: StoreId, owner: T::AccountId, fid: Fid, amount: Balance },
+        /// An upload has so many more `blocks` for its bytes, and their `price` was burnt.
+        UploadExtended {
+            store: StoreId,
+            request: RequestId,
+            owner: T::AccountId,
+            fid: Fid,
+            blocks: BlockNumber,
+            price: Balance,
+        },
     }
 
     #[pallet::error]
@@ -377,6 +408,10 @@ pub mod pallet {
         NotDissolved,
         /// The store still has owners to refund.
         RefundsLeft,
+        /// The account has no upload of this file that is open and within its deadline.
+        NoOpenUpload,
+        /// An upload can be given seven more days at most.
+        ExtensionTooLong,
     }
 
     #[pallet::hooks]
@@ -417,7 +452,6 @@ pub mod pallet {
         /// sends the bytes to the store's members. `label` is public, and is kept for as long as
         /// the caller holds the file.
         #[pallet::call_index(0)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::request_upload(), 2, 0))]
         pub fn request_upload(
             origin: OriginFor<T>,
             store: StoreId,
@@ -491,7 +525,6 @@ pub mod pallet {
         /// is priced anew, at no more than `max_price`, and what is left of the old price counts
         /// towards it.
         #[pallet::call_index(4)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::renew(), 1, 0))]
         pub fn renew(
             origin: OriginFor<T>,
             store: StoreId,
@@ -504,7 +537,6 @@ pub mod pallet {
 
         /// Opens the deletion of a file whose term has ended. Anyone may call this.
         #[pallet::call_index(5)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::expire(), 2, 0))]
         #[pallet::authorize(|source, store, owner, fid| {
             admit(source, (b"expired", store, owner, fid), || Self::check_expired(*store, owner, *fid))
         })]
@@ -525,7 +557,6 @@ pub mod pallet {
         /// Pays the owner of a file in a dissolved store its refund and its share of the members'
         /// bonds. Anyone may call this.
         #[pallet::call_index(6)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::refund(), 1, 1))]
         #[pallet::authorize(|source, store, owner, fid| {
             admit(source, (b"lost", store, owner, fid), || Self::check_lost(*store, owner, *fid))
         })]
@@ -543,11 +574,6 @@ pub mod pallet {
         /// Removes part of the catalogue of a dissolved store whose owners have all been refunded.
         /// Anyone may call this.
         #[pallet::call_index(7)]
-        #[pallet::weight({
-            // The benchmark drained neither the departures nor the catalogue's indexes.
-            let keys = 2 * u64::from(KEYS_AT_ONCE) + 3;
-            Pallet::<T>::plus_storage(T::WeightInfo::purge(), keys, keys)
-        })]
         #[pallet::authorize(|source, store| {
             admit(source, (b"refunded", store), || Self::check_refunded(*store))
         })]
@@ -555,6 +581,20 @@ pub mod pallet {
         pub fn purge(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
             ensure_reporter::<T>(origin)?;
             Self::clear_away(store)
+        }
+
+        /// Gives the bytes of the caller's open upload so many more `blocks` to arrive. The store's
+        /// price for that time is burnt, and must not be above `max_price`. Each half of a request
+        /// window that is begun adds a file deposit to what is on hold.
+        #[pallet::call_index(8)]
+        pub fn extend_upload(
+            origin: OriginFor<T>,
+            store: StoreId,
+            fid: Fid,
+            blocks: BlockNumber,
+            max_price: Balance,
+        ) -> DispatchResult {
+            Self::add_time(store, ensure_signed(origin)?, fid, blocks, max_price)
         }
     }
 
@@ -568,13 +608,8 @@ pub mod pallet {
             frame_system::Pallet::<T>::block_number().saturated_into()
         }
 
-        /// A measured weight, with the reads and writes that its benchmark did not have.
-        pub(crate) fn plus_storage(measured: Weight, reads: u64, writes: u64) -> Weight {
-            measured.saturating_add(T::DbWeight::get().reads_writes(reads, writes))
-        }
-
         fn overdue_weight(measured: Weight) -> Weight {
-            Self::plus_storage(measured, 1, 1).saturating_add(<Self as OnNewEpoch>::weight())
+            measured.saturating_add(<Self as OnNewEpoch>::weight())
         }
 
         pub(crate) fn open_store(store: StoreId) -> Result<Store<T::AccountId>, Error<T>> {

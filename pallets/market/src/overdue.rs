@@ -42,8 +42,9 @@ impl<T: Config> Pallet<T> {
         };
         // Once a period, so that the owners' number of requests does not set the price of an outage.
         let period = books.ledger.period;
-        let punish =
-            action == Action::Delete && books.ledger.punished_in.replace(period) != Some(period);
+        let punish = action == Action::Delete
+            && Self::now() >= T::Registry::penalties_paused_until()
+            && books.ledger.punished_in.replace(period) != Some(period);
         books.close();
         Self::deposit_event(Event::RequestOverdue { store, request, owner, fid, refund });
         if punish {

@@ -3,13 +3,14 @@
 //! A request is due one window after it was opened or, if its epoch has ended, one window after
 //! that. Later epochs do not move the deadline again, so a store cannot put a request off for ever
 //! by letting others lapse. The requests of one epoch share a [`Cohort`], which lets a new epoch
-//! move all their deadlines with one write.
+//! move all their deadlines with one write. An upload's extra time comes on top.
 //!
 //! A deletion that is overdue loses its deadline and stays open. Only a proof can take its file out
 //! of the catalogue, and to ask again and again would cost the chain more than it costs the store.
 
 use crate::{
-    Cohorts, Config, Error, LastRequest, OpenRequests, OpenedIn, OverdueDeletions, Pallet, Requests,
+    Cohorts, Config, Error, ExtraTime, LastRequest, OpenRequests, OpenedIn, OverdueDeletions,
+    Pallet, Requests,
 };
 use frame_support::pallet_prelude::*;
 use pallet_miners::OnNewEpoch;
@@ -30,7 +31,8 @@ impl<T: Config> Pallet<T> {
     pub fn deadline(store: StoreId, request: RequestId) -> Option<BlockNumber> {
         let opened = Requests::<T>::get(store, request)?.opened;
         let cohort = Cohorts::<T>::get(store, OpenedIn::<T>::get(store, request)?)?;
-        Some(cohort.ended.unwrap_or(opened).saturating_add(T::RequestWindow::get()))
+        let allowed = T::RequestWindow::get().saturating_add(ExtraTime::<T>::get(store, request));
+        Some(cohort.ended.unwrap_or(opened).saturating_add(allowed))
     }
 
     /// Uploads can take only half of the places, so no flood of them keeps a deletion out.
@@ -74,6 +76,9 @@ impl<T: Config> Pallet<T> {
 
     pub(crate) fn close(store: StoreId, id: RequestId) -> Result<Request<T::AccountId>, Error<T>> {
         let request = Requests::<T>::take(store, id).ok_or(Error::UnknownRequest)?;
+        if request.action != Action::Delete {
+            ExtraTime::<T>::remove(store, id);
+        }
         if !Self::remove_deadline(store, id) {
             OverdueDeletions::<T>::mutate_exists(store, |count| *count = count.and_then(one_fewer));
         }

@@ -2,85 +2,84 @@
 
 use core::marker::PhantomData;
 use frame_support::traits::Get;
-use frame_support::weights::Weight;
-use frame_support::weights::constants::WEIGHT_REF_TIME_PER_MICROS;
+use frame_support::weights::constants::{ParityDbWeight, WEIGHT_REF_TIME_PER_MICROS};
+use frame_support::weights::{RuntimeDbWeight, Weight};
 
-/// One weight for each benchmark in `runtime/src/benchmarks`.
+/// One weight for each benchmark of the PIR-DSN runtime. Another runtime may override any of them.
 #[allow(missing_docs, reason = "the benchmarks say what they measure")]
 pub trait WeightInfo {
-    fn request_upload() -> Weight;
-    fn request_deletion() -> Weight;
-    fn accept_uploads(n: u32) -> Weight;
-    fn decline_uploads(n: u32) -> Weight;
-    fn accept_deletions(n: u32) -> Weight;
-    fn close_overdue() -> Weight;
-    fn close_and_punish() -> Weight;
-    fn renew() -> Weight;
-    fn expire() -> Weight;
-    fn refund() -> Weight;
-    fn purge() -> Weight;
-    fn authorize() -> Weight;
-    fn on_new_epoch() -> Weight;
-}
+    /// What a read and a write weigh.
+    fn database() -> RuntimeDbWeight {
+        ParityDbWeight::get()
+    }
 
-/// The measured weights.
-pub struct Weights<T>(PhantomData<T>);
-
-impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn request_upload() -> Weight {
-        cost::<T>(153, 10, 10)
+        cost::<Self>(153, 10, 10)
     }
 
     fn request_deletion() -> Weight {
-        cost::<T>(67, 5, 6)
+        cost::<Self>(67, 5, 6)
     }
 
     fn accept_uploads(n: u32) -> Weight {
-        cost::<T>(418, 20, 7).saturating_add(cost::<T>(126, 8, 9).saturating_mul(n.into()))
+        cost::<Self>(418, 20, 7).saturating_add(cost::<Self>(126, 8, 9).saturating_mul(n.into()))
     }
 
     fn decline_uploads(n: u32) -> Weight {
-        cost::<T>(178, 19, 6).saturating_add(cost::<T>(137, 6, 7).saturating_mul(n.into()))
+        cost::<Self>(178, 19, 6).saturating_add(cost::<Self>(137, 6, 7).saturating_mul(n.into()))
     }
 
     fn accept_deletions(n: u32) -> Weight {
-        cost::<T>(730, 20, 7).saturating_add(cost::<T>(175, 8, 10).saturating_mul(n.into()))
+        cost::<Self>(730, 20, 7).saturating_add(cost::<Self>(175, 8, 10).saturating_mul(n.into()))
     }
 
     fn close_overdue() -> Weight {
-        cost::<T>(253, 11, 12)
+        cost::<Self>(253, 11, 12)
     }
 
     fn close_and_punish() -> Weight {
-        cost::<T>(918, 50, 51)
+        cost::<Self>(918, 50, 51)
     }
 
     fn renew() -> Weight {
-        cost::<T>(155, 8, 8)
+        cost::<Self>(155, 8, 8)
     }
 
     fn expire() -> Weight {
-        cost::<T>(67, 5, 6)
+        cost::<Self>(67, 5, 6)
     }
 
     fn refund() -> Weight {
-        cost::<T>(217, 10, 13)
+        cost::<Self>(217, 10, 13)
     }
 
     fn purge() -> Weight {
-        cost::<T>(470, 97, 96)
+        cost::<Self>(470, 97, 96)
     }
 
     fn authorize() -> Weight {
-        cost::<T>(56, 6, 0)
+        cost::<Self>(56, 6, 0)
     }
 
     fn on_new_epoch() -> Weight {
-        cost::<T>(18, 1, 1)
+        cost::<Self>(18, 1, 1)
+    }
+
+    fn extend_upload() -> Weight {
+        cost::<Self>(100, 4, 4)
     }
 }
 
-fn cost<T: frame_system::Config>(micros: u64, reads: u64, writes: u64) -> Weight {
+/// The measured weights, with the runtime's own prices for reads and writes.
+pub struct Weights<T>(PhantomData<T>);
+
+impl<T: frame_system::Config> WeightInfo for Weights<T> {
+    fn database() -> RuntimeDbWeight {
+        T::DbWeight::get()
+    }
+}
+
+fn cost<Info: WeightInfo + ?Sized>(micros: u64, reads: u64, writes: u64) -> Weight {
     Weight::from_parts(micros * WEIGHT_REF_TIME_PER_MICROS, 0)
-        .saturating_add(T::DbWeight::get().reads_writes(reads, writes))
+        .saturating_add(Info::database().reads_writes(reads, writes))
 }

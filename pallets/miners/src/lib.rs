@@ -67,6 +67,9 @@ pub mod pallet {
     };
     use sp_runtime::SaturatedConversion;
 
+    /// A pause that is forgotten must end by itself.
+    const LONGEST_PAUSE: BlockNumber = 7 * pir_dsn_types::DAY;
+
     const STORAGE_VERSION: StorageVersion = StorageVersion::new(2);
 
     #[pallet::pallet]
@@ -177,6 +180,10 @@ pub mod pallet {
     #[pallet::storage]
     pub type StoreLongestTerms<T> = StorageMap<_, Twox64Concat, StoreId, BlockNumber>;
 
+    /// The block in which the last pause of penalties ends, or ended.
+    #[pallet::storage]
+    pub type PausedUntil<T> = StorageValue<_, BlockNumber, ValueQuery>;
+
     #[pallet::event]
     #[pallet::generate_deposit(pub(crate) fn deposit_event)]
     #[allow(missing_docs, reason = "each event's own line explains its fields")]
@@ -227,6 +234,8 @@ pub mod pallet {
         ApprovalChanged { store: StoreId, miner: T::AccountId },
         /// A miner takes files for at most `term` blocks from now on.
         LongestTermChanged { miner: T::AccountId, term: BlockNumber },
+        /// No one is slashed, or loses a seat for being away, before block `until`.
+        PenaltiesPaused { until: BlockNumber },
     }
 
     #[pallet::error]
@@ -301,6 +310,8 @@ pub mod pallet {
         MigrationUnderWay,
         /// The miner took back a notice less than 24 audit periods ago, so this one stands for now.
         NoticeBinding,
+        /// Penalties can be paused for seven days at most.
+        PauseTooLong,
     }
 
     #[pallet::hooks]
@@ -330,7 +341,6 @@ pub mod pallet {
         /// `possession` is the peer key's signature of `possession_message(genesis hash, caller)`.
         /// The bond for the offer's capacity is put on hold. No other miner may have `token_key`.
         #[pallet::call_index(0)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::register(), 2, 1))]
         pub fn register(
             origin: OriginFor<T>,
             peer: PeerKey,
@@ -360,7 +370,6 @@ pub mod pallet {
         /// Forms a whole store of `members`, in the order of their seats, for files of up to
         /// `max_file_size` bytes. The caller must be among them, and joins at once.
         #[pallet::call_index(2)]
-        #[pallet::weight(T::WeightInfo::form_store().saturating_add(Pallet::<T>::longest_term_weight()))]
         pub fn form_store(
             origin: OriginFor<T>,
             members: Members<T::AccountId>,
@@ -371,7 +380,6 @@ pub mod pallet {
 
         /// Takes the seat that `store` has for the caller. The last to join opens the store.
         #[pallet::call_index(3)]
-        #[pallet::weight(T::WeightInfo::join_store().saturating_add(Pallet::<T>::longest_term_weight()))]
         pub fn join_store(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Stores::<T>::get(store).ok_or(Error::<T>::UnknownStore)?;
@@ -380,7 +388,6 @@ pub mod pallet {
 
         /// Dissolves a store that is not open yet. The caller must have joined it.
         #[pallet::call_index(4)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::abandon_store(), 0, 2))]
         pub fn abandon_store(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
             let caller = ensure_signed(origin)?;
             let record = Stores::<T>::get(store).ok_or(Error::<T>::UnknownStore)?;
@@ -397,11 +404,7 @@ pub mod pallet {
         /// Gives the seat of `old` in an open store to `new`, a free miner, and starts a new epoch.
         /// Root only.
         #[pallet::call_index(5)]
-        #[pallet::weight(
-            Pallet::<T>::plus_storage(T::WeightInfo::replace_member(), 2, 2)
-                .saturating_add(Pallet::<T>::longest_term_weight())
-                .saturating_add(T::OnNewEpoch::weight())
-        )]
+        #[pallet::weight(T::WeightInfo::replace_member().saturating_add(T::OnNewEpoch::weight()))]
         pub fn replace_member(
             origin: OriginFor<T>,
             store: StoreId,
@@ -418,7 +421,6 @@ pub mod pallet {
         /// Changes the caller's capacity and prices, and tops its bond up to what that capacity
         /// takes. Files that its store already holds keep their price.
         #[pallet::call_index(6)]
-        #[pallet::weight(T::WeightInfo::set_offer().saturating_add(Pallet::<T>::longest_term_weight()))]
         pub fn set_offer(origin: OriginFor<T>, offer: Offer) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?;
@@ -444,7 +446,6 @@ pub mod pallet {
         /// Queues the caller for the next seat that a member of the subnet `store` loses or leaves.
         /// In a full queue, an approved miner takes the place of the last one that is not.
         #[pallet::call_index(7)]
-        #[pallet::weight(T::WeightInfo::stand_by().saturating_add(T::WeightInfo::form_store()))]
         pub fn stand_by(origin: OriginFor<T>, store: StoreId) -> DispatchResult {
             Self::do_stand_by(ensure_signed(origin)?, store)
         }
@@ -468,7 +469,6 @@ pub mod pallet {
         /// Takes back the caller's notice, or stops its unbonding. A member of a subnet can take
         /// back a notice once in eight unbonding delays.
         #[pallet::call_index(9)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::stay(), 2, 1))]
         pub fn stay(origin: OriginFor<T>) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?;
@@ -496,7 +496,6 @@ pub mod pallet {
 
         /// Releases the bond of a caller that has unbonded, and forgets the miner.
         #[pallet::call_index(11)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::withdraw(), 1, 5))]
         pub fn withdraw(origin: OriginFor<T>) -> DispatchResult {
             let miner = ensure_signed(origin)?;
             let record = Miners::<T>::take(&miner).ok_or(Error::<T>::NotRegistered)?;
@@ -518,7 +517,6 @@ pub mod pallet {
 
         /// Like `form_store`, for a store that `policy` cuts into shelves from the start.
         #[pallet::call_index(12)]
-        #[pallet::weight(Pallet::<T>::plus_storage(T::WeightInfo::form_store(), 1, 3))]
         pub fn form_shelved_store(
             origin: OriginFor<T>,
             members: Members<T::AccountId>,
@@ -531,14 +529,12 @@ pub mod pallet {
         /// Votes for cutting the caller's open, whole store into shelves, in place of any earlier
         /// vote. The policy that 2f+1 members vote for is adopted, and holds after a notice.
         #[pallet::call_index(13)]
-        #[pallet::weight(T::WeightInfo::form_store())]
         pub fn vote_for_shelves(origin: OriginFor<T>, policy: ShelfPolicy) -> DispatchResult {
             Self::do_vote_for_shelves(ensure_signed(origin)?, policy)
         }
 
         /// Takes back the caller's vote, unless a policy has been adopted.
         #[pallet::call_index(14)]
-        #[pallet::weight(T::WeightInfo::form_store())]
         pub fn withdraw_shelf_vote(origin: OriginFor<T>) -> DispatchResult {
             Self::do_withdraw_shelf_vote(ensure_signed(origin)?)
         }
@@ -546,7 +542,6 @@ pub mod pallet {
         /// Like `register` and then `prove_token_key`, except that other miners' unproved claims
         /// to the token key do not stop it.
         #[pallet::call_index(15)]
-        #[pallet::weight(T::WeightInfo::register().saturating_mul(2))]
         pub fn register_proved(
             origin: OriginFor<T>,
             peer: PeerKey,
@@ -565,7 +560,6 @@ pub mod pallet {
         /// Proves the caller's token key. `key_proof` is that key's sr25519 signature of
         /// `key_proof_message(genesis hash, caller)`.
         #[pallet::call_index(16)]
-        #[pallet::weight(T::WeightInfo::register())]
         pub fn prove_token_key(origin: OriginFor<T>, key_proof: Signature) -> DispatchResult {
             Self::do_prove_token_key(ensure_signed(origin)?, key_proof)
         }
@@ -574,7 +568,6 @@ pub mod pallet {
         /// earlier list. An empty list approves no one, and `None` leaves the choice to the others.
         /// Once f+1 members have a list, a seat goes only to a standby that is on f+1 lists.
         #[pallet::call_index(17)]
-        #[pallet::weight(T::WeightInfo::form_store())]
         pub fn approve_successors(
             origin: OriginFor<T>,
             successors: Option<Members<T::AccountId>>,
@@ -585,20 +578,26 @@ pub mod pallet {
         /// Sets the most blocks for which the caller takes a file. Its store goes by the longest
         /// term that 2f+1 members accept. Files that it already holds keep their terms.
         #[pallet::call_index(18)]
-        #[pallet::weight(T::WeightInfo::set_offer().saturating_add(Pallet::<T>::longest_term_weight()))]
         pub fn set_longest_term(origin: OriginFor<T>, term: BlockNumber) -> DispatchResult {
             Self::do_set_longest_term(ensure_signed(origin)?, term)
+        }
+
+        /// Excuses all miners and validators for so many `blocks` from now, in place of any earlier
+        /// pause, so 0 ends one. Root only.
+        #[pallet::call_index(19)]
+        pub fn pause_penalties(origin: OriginFor<T>, blocks: BlockNumber) -> DispatchResult {
+            ensure_root(origin)?;
+            ensure!(blocks <= LONGEST_PAUSE, Error::<T>::PauseTooLong);
+            let until = Self::now().saturating_add(blocks);
+            PausedUntil::<T>::put(until);
+            Self::deposit_event(Event::PenaltiesPaused { until });
+            Ok(())
         }
     }
 
     impl<T: Config> Pallet<T> {
         pub(crate) fn now() -> BlockNumber {
             frame_system::Pallet::<T>::block_number().saturated_into()
-        }
-
-        /// A measured weight, with the reads and writes that its benchmark did not have.
-        fn plus_storage(measured: Weight, reads: u64, writes: u64) -> Weight {
-            measured.saturating_add(T::DbWeight::get().reads_writes(reads, writes))
         }
     }
 }

@@ -4,14 +4,9 @@ use crate::{Config, Error, Event, LongestTerms, Miners, Pallet, Store, StoreLong
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 use frame_support::pallet_prelude::*;
-use pir_dsn_types::{BlockNumber, MAX_MEMBERS, StoreId};
+use pir_dsn_types::{BlockNumber, StoreId};
 
 impl<T: Config> Pallet<T> {
-    /// What it adds to a call to work out a store's longest term anew.
-    pub fn longest_term_weight() -> Weight {
-        T::DbWeight::get().reads_writes(MAX_MEMBERS.into(), 1)
-    }
-
     pub(crate) fn do_set_longest_term(miner: T::AccountId, term: BlockNumber) -> DispatchResult {
         let seat = Miners::<T>::get(&miner).ok_or(Error::<T>::NotRegistered)?.store;
         LongestTerms::<T>::insert(&miner, term);

@@ -2,7 +2,7 @@
 
 use crate::standbys::is_selective;
 use crate::{
-    Approvals, Config, Error, Event, Miner, Miners, Pallet, ProvedTokenKeys, Store,
+    Approvals, Config, Error, Event, Miner, Miners, Pallet, PausedUntil, ProvedTokenKeys, Store,
     StoreLongestTerms, Stores,
 };
 use frame_support::pallet_prelude::*;
@@ -45,6 +45,12 @@ pub trait Registry<Account> {
 
     /// Changes a miner's proof record.
     fn note(miner: &Account, change: impl FnOnce(&mut Record));
+
+    /// The block in which the last pause of penalties ends, or ended. Callers of
+    /// [`slash`](Self::slash) must heed it.
+    fn penalties_paused_until() -> BlockNumber {
+        0
+    }
 
     /// Takes `part` of a miner's bond for the account `to`, or burns it. Returns how much.
     fn slash(miner: &Account, part: Perbill, to: Option<&Account>) -> Balance;
@@ -116,6 +122,10 @@ impl<T: Config> Registry<T::AccountId> for Pallet<T> {
 
     fn note(miner: &T::AccountId, change: impl FnOnce(&mut Record)) {
         Miners::<T>::mutate(miner, |it| it.as_mut().map(|it| change(&mut it.record)));
+    }
+
+    fn penalties_paused_until() -> BlockNumber {
+        PausedUntil::<T>::get()
     }
 
     fn slash(miner: &T::AccountId, part: Perbill, to: Option<&T::AccountId>) -> Balance {

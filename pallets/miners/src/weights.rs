@@ -2,80 +2,108 @@
 
 use core::marker::PhantomData;
 use frame_support::traits::Get;
-use frame_support::weights::Weight;
-use frame_support::weights::constants::WEIGHT_REF_TIME_PER_MICROS;
+use frame_support::weights::constants::{ParityDbWeight, WEIGHT_REF_TIME_PER_MICROS};
+use frame_support::weights::{RuntimeDbWeight, Weight};
 
-/// One weight for each benchmark in `runtime/src/benchmarks`.
+/// One weight for each benchmark of the PIR-DSN runtime. Another runtime may override any of them.
 #[allow(missing_docs, reason = "the benchmarks say what they measure")]
 pub trait WeightInfo {
-    fn register() -> Weight;
-    fn set_address() -> Weight;
-    fn form_store() -> Weight;
-    fn join_store() -> Weight;
-    fn abandon_store() -> Weight;
-    fn replace_member() -> Weight;
-    fn set_offer() -> Weight;
-    fn stand_by() -> Weight;
-    fn leave() -> Weight;
-    fn stay() -> Weight;
-    fn unbond() -> Weight;
-    fn withdraw() -> Weight;
-}
+    /// What a read and a write weigh.
+    fn database() -> RuntimeDbWeight {
+        ParityDbWeight::get()
+    }
 
-/// The measured weights.
-pub struct Weights<T>(PhantomData<T>);
-
-impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn register() -> Weight {
-        cost::<T>(161, 5, 4)
+        cost::<Self>(161, 5, 4)
     }
 
     fn set_address() -> Weight {
-        cost::<T>(26, 1, 1)
+        cost::<Self>(26, 1, 1)
     }
 
     fn form_store() -> Weight {
-        cost::<T>(111, 14, 3)
+        cost::<Self>(111, 14, 3)
     }
 
     fn join_store() -> Weight {
-        cost::<T>(112, 14, 2)
+        cost::<Self>(112, 14, 2)
     }
 
     fn abandon_store() -> Weight {
-        cost::<T>(142, 13, 13)
+        cost::<Self>(142, 13, 13)
     }
 
     fn replace_member() -> Weight {
-        cost::<T>(152, 16, 3)
+        cost::<Self>(152, 16, 3)
     }
 
     fn set_offer() -> Weight {
-        cost::<T>(189, 16, 4)
+        cost::<Self>(189, 16, 4)
     }
 
     fn stand_by() -> Weight {
-        cost::<T>(50, 2, 2)
+        cost::<Self>(50, 2, 2)
     }
 
     fn leave() -> Weight {
-        cost::<T>(54, 2, 2)
+        cost::<Self>(54, 2, 2)
     }
 
     fn stay() -> Weight {
-        cost::<T>(45, 2, 1)
+        cost::<Self>(45, 2, 1)
     }
 
     fn unbond() -> Weight {
-        cost::<T>(29, 2, 1)
+        cost::<Self>(29, 2, 1)
     }
 
     fn withdraw() -> Weight {
-        cost::<T>(83, 3, 4)
+        cost::<Self>(83, 3, 4)
+    }
+
+    fn form_shelved_store() -> Weight {
+        cost::<Self>(100, 4, 4)
+    }
+
+    fn vote_for_shelves() -> Weight {
+        cost::<Self>(100, 4, 4)
+    }
+
+    fn withdraw_shelf_vote() -> Weight {
+        cost::<Self>(100, 4, 4)
+    }
+
+    fn register_proved() -> Weight {
+        cost::<Self>(100, 4, 4)
+    }
+
+    fn prove_token_key() -> Weight {
+        cost::<Self>(100, 4, 4)
+    }
+
+    fn approve_successors() -> Weight {
+        cost::<Self>(100, 4, 4)
+    }
+
+    fn set_longest_term() -> Weight {
+        cost::<Self>(100, 4, 4)
+    }
+
+    fn pause_penalties() -> Weight {
+        cost::<Self>(100, 4, 4)
     }
 }
 
-fn cost<T: frame_system::Config>(micros: u64, reads: u64, writes: u64) -> Weight {
+/// The measured weights, with the runtime's own prices for reads and writes.
+pub struct Weights<T>(PhantomData<T>);
+
+impl<T: frame_system::Config> WeightInfo for Weights<T> {
+    fn database() -> RuntimeDbWeight {
+        T::DbWeight::get()
+    }
+}
+
+fn cost<Info: WeightInfo + ?Sized>(micros: u64, reads: u64, writes: u64) -> Weight {
     Weight::from_parts(micros * WEIGHT_REF_TIME_PER_MICROS, 0)
-        .saturating_add(T::DbWeight::get().reads_writes(reads, writes))
+        .saturating_add(Info::database().reads_writes(reads, writes))
 }

@@ -125,7 +125,6 @@ pub mod pallet {
         /// no more than `max_price` in all. Puts a deposit on hold.
         #[pallet::call_index(0)]
         // The benchmark did not read who has proved the token key.
-        #[pallet::weight(T::WeightInfo::buy_tokens().saturating_add(T::DbWeight::get().reads(1)))]
         pub fn buy_tokens(
             origin: OriginFor<T>,
             miner: T::AccountId,

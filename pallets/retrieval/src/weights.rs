@@ -2,30 +2,36 @@
 
 use core::marker::PhantomData;
 use frame_support::traits::Get;
-use frame_support::weights::Weight;
-use frame_support::weights::constants::WEIGHT_REF_TIME_PER_MICROS;
+use frame_support::weights::constants::{ParityDbWeight, WEIGHT_REF_TIME_PER_MICROS};
+use frame_support::weights::{RuntimeDbWeight, Weight};
 
-/// One weight for each benchmark in `runtime/src/benchmarks`.
+/// One weight for each benchmark of the PIR-DSN runtime. Another runtime may override any of them.
 #[allow(missing_docs, reason = "the benchmarks say what they measure")]
 pub trait WeightInfo {
-    fn buy_tokens() -> Weight;
-    fn close_purchase() -> Weight;
-}
+    /// What a read and a write weigh.
+    fn database() -> RuntimeDbWeight {
+        ParityDbWeight::get()
+    }
 
-/// The measured weights.
-pub struct Weights<T>(PhantomData<T>);
-
-impl<T: frame_system::Config> WeightInfo for Weights<T> {
     fn buy_tokens() -> Weight {
-        cost::<T>(167, 5, 4)
+        cost::<Self>(167, 5, 4)
     }
 
     fn close_purchase() -> Weight {
-        cost::<T>(87, 3, 3)
+        cost::<Self>(87, 3, 3)
     }
 }
 
-fn cost<T: frame_system::Config>(micros: u64, reads: u64, writes: u64) -> Weight {
+/// The measured weights, with the runtime's own prices for reads and writes.
+pub struct Weights<T>(PhantomData<T>);
+
+impl<T: frame_system::Config> WeightInfo for Weights<T> {
+    fn database() -> RuntimeDbWeight {
+        T::DbWeight::get()
+    }
+}
+
+fn cost<Info: WeightInfo + ?Sized>(micros: u64, reads: u64, writes: u64) -> Weight {
     Weight::from_parts(micros * WEIGHT_REF_TIME_PER_MICROS, 0)
-        .saturating_add(T::DbWeight::get().reads_writes(reads, writes))
+        .saturating_add(Info::database().reads_writes(reads, writes))
 }

@@ -1,6 +1,6 @@
 //! Choosing each session's validators.
 
-use crate::{Config, Founders, Pallet, Seats, Volunteers};
+use crate::{Config, Founders, Pallet, Seats, Suspended, Volunteers};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 use frame_support::sp_runtime::traits::OpaqueKeys;
@@ -39,19 +39,24 @@ impl<T: Config> Pallet<T> {
 // The session pallet takes the weight of a whole block for the one in which it calls this.
 impl<T: Config> SessionManager<T::AccountId> for Pallet<T> {
     fn new_session(_: u32) -> Option<Vec<T::AccountId>> {
+        let listed = Founders::<T>::get();
+        let is_ready = |it: &&T::AccountId| Self::has_keys(it) && !Suspended::<T>::contains_key(it);
+        let mut next: Vec<_> = listed.iter().filter(is_ready).cloned().collect();
+        let seats = open_seats(Seats::<T>::get() as usize, listed.len(), next.len());
+
         let volunteers = Volunteers::<T>::get().into_iter();
         let mut fit: Vec<_> = volunteers.filter_map(|it| Some((Self::rank(&it)?, it))).collect();
         fit.sort_by_key(|(bond, _)| Reverse(*bond));
-        let miners = fit.into_iter().take(Seats::<T>::get() as usize).map(|(_, miner)| miner);
-        let founders = Founders::<T>::get().into_iter().filter(Self::has_keys);
-        let next: Vec<_> = founders.chain(miners).collect();
+        next.extend(fit.into_iter().take(seats).map(|(_, miner)| miner));
         if next.is_empty() {
             Self::restore_keys();
             return None;
         }
 
-        // Every new set is a step that light clients must follow, even if it equals the old one.
-        (next != pallet_session::Validators::<T>::get()).then_some(next)
+        // Every new set is a step that light clients must follow, even if only its order is new.
+        let present = pallet_session::Validators::<T>::get();
+        let is_same = next.len() == present.len() && next.iter().all(|it| present.contains(it));
+        (!is_same).then_some(next)
     }
 
     fn new_session_genesis(_: u32) -> Option<Vec<T::AccountId>> {
@@ -61,4 +66,11 @@ impl<T: Config> SessionManager<T::AccountId> for Pallet<T> {
     fn end_session(_: u32) {}
 
     fn start_session(_: u32) {}
+}
+
+/// If root's `seats` keep miners under a third of the votes beside all `listed` founders, they stay
+/// under a third beside those that are `ready`.
+fn open_seats(seats: usize, listed: usize, ready: usize) -> usize {
+    let under_a_third = |founders: usize| founders.saturating_sub(1) / 2;
+    if seats <= under_a_third(listed) { seats.min(under_a_third(ready)) } else { seats }
 }

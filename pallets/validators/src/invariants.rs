@@ -1,6 +1,6 @@
 //! What holds of the validators between any two calls.
 
-use crate::{Config, Founders, Pallet, Volunteers};
+use crate::{Config, Founders, Pallet, Suspended, Volunteers};
 use alloc::collections::BTreeSet;
 use frame_support::pallet_prelude::*;
 
@@ -11,6 +11,8 @@ impl<T: Config> Pallet<T> {
         let mut seen = BTreeSet::new();
         let mut candidates = Founders::<T>::get().into_iter().chain(Volunteers::<T>::get());
         ensure!(candidates.all(|it| seen.insert(it)), "a candidate is listed twice");
+        let is_suspended = |miner: &T::AccountId| Suspended::<T>::contains_key(miner);
+        ensure!(!Volunteers::<T>::get().iter().any(is_suspended), "a volunteer is suspended");
         ensure!(
             !pallet_session::Validators::<T>::get().is_empty(),
             "this session has no validator"

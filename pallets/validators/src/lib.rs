@@ -1,12 +1,14 @@
 //! Who validates, and what a block earns its author.
 //!
-//! The validators of the genesis stay. Beside them there are [`Seats`] for miners. A miner in good
-//! standing that has set its session keys may volunteer, and each session the seats go to the
-//! volunteers with the highest bonds that are still in good standing. Purging its keys takes a
-//! miner out again, unless that would leave the chain without any validator.
+//! The founders validate: those of the genesis, until root names others. Beside them there are
+//! [`Seats`] for miners. A miner in good standing that has set its session keys may volunteer, and
+//! each session the seats go to the volunteers with the highest bonds that are still in good
+//! standing. Purging its keys takes a validator out, unless that would leave the chain without any.
 //!
-//! Nothing punishes a validator for being offline or for equivocating. So root sets the number of
-//! seats, and miners that hold fewer than a third of all votes can neither stall nor fork finality.
+//! A miner's bond is small beside what an attack could win. So root sets the number of seats, and
+//! miners that hold fewer than a third of all votes can neither stall nor fork finality.
+//!
+//! Another pallet decides who loses a seat, and who gets it back.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
@@ -15,6 +17,7 @@ extern crate alloc;
 mod election;
 mod invariants;
 mod rewards;
+mod suspensions;
 pub mod weights;
 
 pub use pallet::*;
@@ -23,6 +26,7 @@ pub use weights::WeightInfo;
 #[frame_support::pallet]
 pub mod pallet {
     use crate::WeightInfo;
+    use alloc::collections::BTreeSet;
     use frame_support::pallet_prelude::*;
     use frame_support::traits::fungible::Balanced;
     use frame_system::pallet_prelude::*;
@@ -32,7 +36,7 @@ pub mod pallet {
     /// Ten minutes of slots, unless the genesis says otherwise.
     pub const DEFAULT_SESSION_LENGTH: u64 = 600;
 
-    const STORAGE_VERSION: StorageVersion = StorageVersion::new(1);
+    const STORAGE_VERSION: StorageVersion = StorageVersion::new(2);
 
     #[pallet::pallet]
     #[pallet::storage_version(STORAGE_VERSION)]
@@ -54,7 +58,7 @@ pub mod pallet {
         #[pallet::constant]
         type BlockReward: Get<Balance>;
 
-        /// The most validators in the genesis.
+        /// The most founders.
         #[pallet::constant]
         type MaxFounders: Get<u32>;
 
@@ -66,7 +70,7 @@ pub mod pallet {
         type WeightInfo: WeightInfo;
     }
 
-    /// The validators of the genesis.
+    /// The validators that need not be miners.
     #[pallet::storage]
     pub type Founders<T: Config> =
         StorageValue<_, BoundedVec<T::AccountId, T::MaxFounders>, ValueQuery>;
@@ -75,6 +79,10 @@ pub mod pallet {
     #[pallet::storage]
     pub type Volunteers<T: Config> =
         StorageValue<_, BoundedVec<T::AccountId, T::MaxVolunteers>, ValueQuery>;
+
+    /// The founders and miners that the election passes over.
+    #[pallet::storage]
+    pub type Suspended<T: Config> = StorageMap<_, Twox64Concat, T::AccountId, ()>;
 
     /// How many miners may validate at one time.
     #[pallet::storage]
@@ -122,6 +130,8 @@ pub mod pallet {
         Volunteered { miner: T::AccountId, displaced: Option<T::AccountId> },
         /// So many miners may validate, from the session after next.
         SeatsSet { seats: u32 },
+        /// Root has named the founders. Each new one has yet to take up its seat.
+        FoundersSet,
     }
 
     #[pallet::error]
@@ -130,10 +140,14 @@ pub mod pallet {
         NotInGoodStanding,
         /// The account has not set its session keys.
         NoKeys,
-        /// The account has volunteered already, or is a validator of the genesis.
+        /// The account has volunteered already, or is a founder.
         AlreadyListed,
         /// The list is full of miners with bonds at least as high.
         Outbid,
+        /// The account has equivocated, and cannot validate for now.
+        Suspended,
+        /// The list of founders is empty, or names an account twice.
+        BadFounders,
     }
 
     #[pallet::hooks]
@@ -156,11 +170,12 @@ pub mod pallet {
         #[pallet::call_index(0)]
         pub fn volunteer(origin: OriginFor<T>) -> DispatchResult {
             let miner = ensure_signed(origin)?;
+            ensure!(!Founders::<T>::get().contains(&miner), Error::<T>::AlreadyListed);
+            ensure!(!Suspended::<T>::contains_key(&miner), Error::<T>::Suspended);
             let bond = T::Registry::standing(&miner).ok_or(Error::<T>::NotInGoodStanding)?;
             ensure!(Self::has_keys(&miner), Error::<T>::NoKeys);
             let mut volunteers = Volunteers::<T>::get();
-            let is_listed = volunteers.contains(&miner) || Founders::<T>::get().contains(&miner);
-            ensure!(!is_listed, Error::<T>::AlreadyListed);
+            ensure!(!volunteers.contains(&miner), Error::<T>::AlreadyListed);
 
             let mut displaced = None;
             if volunteers.is_full() {
@@ -180,6 +195,24 @@ pub mod pallet {
             ensure_root(origin)?;
             Seats::<T>::put(seats);
             Self::deposit_event(Event::SeatsSet { seats });
+            Ok(())
+        }
+
+        /// Replaces the founders. One that is new starts out suspended, so that it gets no vote
+        /// before its operator says that its node is ready. Root only.
+        #[pallet::call_index(2)]
+        pub fn set_founders(
+            origin: OriginFor<T>,
+            founders: BoundedVec<T::AccountId, T::MaxFounders>,
+        ) -> DispatchResult {
+            ensure_root(origin)?;
+            let distinct = BTreeSet::from_iter(&founders).len();
+            ensure!(distinct > 0 && distinct == founders.len(), Error::<T>::BadFounders);
+            let former = Founders::<T>::get();
+            former.iter().filter(|it| !founders.contains(it)).for_each(Self::reinstate);
+            founders.iter().filter(|it| !former.contains(it)).for_each(Self::suspend);
+            Founders::<T>::put(founders);
+            Self::deposit_event(Event::FoundersSet);
             Ok(())
         }
     }

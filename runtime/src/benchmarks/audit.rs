@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use blake3::hazmat::{self, HasherExt, Mode};
 use core::ops::Range;
 use frame_benchmarking::v2::*;
-use frame_support::traits::{Authorize, Get};
+use frame_support::traits::{Authorize, Get, Hooks};
 use pallet_audit::{Call, Challenges, Period};
 use pallet_miners::Registry;
 use pir_dsn_types::possession::{Challenge, Chunk, Sample, Upcoming};
@@ -119,7 +119,7 @@ mod benchmarks {
     /// `next_period`, when it slashes every member twice.
     #[benchmark]
     fn dissolve() -> Result<(), BenchmarkError> {
-        audited(0);
+        audited(0).iter().for_each(|member| act(member, pallet_miners::Call::leave {}));
         skip(Period::<Runtime>::get());
         let call = Prepared::report(Call::next_period { store: STORE });
 
@@ -141,6 +141,18 @@ mod benchmarks {
         {
             call.authorize(TransactionSource::InBlock).ok_or("not a report")??;
         }
+        Ok(())
+    }
+
+    #[benchmark]
+    fn gather_entropy() -> Result<(), BenchmarkError> {
+        pallet_babe::AuthorVrfRandomness::<Runtime>::put(Some([1; 32]));
+
+        #[block]
+        {
+            crate::Audit::on_initialize(1);
+        }
+        assert!(pallet_audit::Entropy::<Runtime>::exists());
         Ok(())
     }
 }

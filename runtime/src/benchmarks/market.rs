@@ -1,17 +1,13 @@
 use super::setup::*;
 use crate::{AccountId, Market, Miners, Runtime, RuntimeCall, UNIT};
-use alloc::vec;
 use alloc::vec::Vec;
 use frame_benchmarking::v2::*;
 use frame_support::traits::Authorize;
 use frame_support::traits::fungible::Mutate;
-use pallet_aca_verify::{KEYS_AT_ONCE, Page, Pages, Pruning, Prunings, Sheet, Sheets, Undo, Undos};
-use pallet_market::{Call, Escrows};
+use pallet_aca_verify::{KEYS_AT_ONCE, Pruning, Prunings};
+use pallet_market::{Call, Departures, Escrows, Turns};
 use pallet_miners::{OnNewEpoch, Registry};
-use pir_dsn_types::catalogue::{PAGE_LEN, SHEET_LEN};
-use pir_dsn_types::{
-    Balance, DAY, Epoch, Index, MAX_ANSWERS, MAX_MEMBERS, Outcome, RequestId, Version,
-};
+use pir_dsn_types::{Balance, DAY, Epoch, MAX_ANSWERS, MAX_MEMBERS, Outcome, RequestId, Version};
 use sp_runtime::transaction_validity::TransactionSource;
 
 super::anchor!();
@@ -34,7 +30,14 @@ fn deletion(number: u32) -> Call<Runtime> {
 /// A batch of a store that is behind with its pruning.
 fn busy_batch(requests: &[RequestId], outcome: &Outcome) -> Prepared {
     Prunings::<Runtime>::insert(STORE, Pruning { done: Version(0), due: Version(9) });
+    depart(requests.len() as u32);
     batch(requests, outcome)
+}
+
+/// Leaves so many departures whose room has long been free.
+fn depart(count: u32) {
+    Turns::<Runtime>::insert(STORE, 9);
+    (0..count).for_each(|it| Departures::<Runtime>::insert((STORE, [0; 4], file(it)), ()));
 }
 
 #[benchmarks]
@@ -179,24 +182,8 @@ mod benchmarks {
     /// With the most keys that still let it finish.
     #[benchmark]
     fn purge() -> Result<(), BenchmarkError> {
-        for key in 1..KEYS_AT_ONCE {
-            let (leaf, version) = (Some(file(key)), Version(key.into()));
-            Pages::<Runtime>::insert(
-                STORE,
-                key,
-                Page::truncate_from(vec![leaf; PAGE_LEN as usize]),
-            );
-            Sheets::<Runtime>::insert(
-                STORE,
-                key,
-                Sheet::truncate_from(vec![version; SHEET_LEN as usize]),
-            );
-            Undos::<Runtime>::insert(
-                STORE,
-                version,
-                Undo::truncate_from(vec![(Index(1), leaf); MAX_ANSWERS]),
-            );
-        }
+        super::aca_verify::fill_for_erasing();
+        depart(KEYS_AT_ONCE - 1);
         Market::wind_up(STORE, |_| 0);
         let call = Prepared::report(Call::purge { store: STORE });
 
@@ -237,6 +224,24 @@ mod benchmarks {
         #[block]
         {
             Market::on_new_epoch(STORE, epoch);
+        }
+        Ok(())
+    }
+
+    #[benchmark]
+    fn extend_upload() -> Result<(), BenchmarkError> {
+        uploads(1);
+        let extension = Call::extend_upload {
+            store: STORE,
+            fid: file(0).fid,
+            blocks: DAY,
+            max_price: Balance::MAX,
+        };
+        let call = Prepared::by(&frame_benchmarking::account("owner", 0, 0), extension);
+
+        #[block]
+        {
+            call.run()?;
         }
         Ok(())
     }

@@ -1,10 +1,30 @@
 use super::setup::*;
+use crate::{AccountId, Miners, Runtime};
 use frame_benchmarking::v2::*;
 use frame_system::RawOrigin;
-use pallet_miners::Call;
-use pir_dsn_types::{DAY, MAX_MEMBERS, Offer};
+use pallet_miners::{Call, Members, ProvedTokenKeys, Registry};
+use pir_dsn_types::shelves::ShelfPolicy;
+use pir_dsn_types::tokens::{TokenKey, key_proof_message};
+use pir_dsn_types::{DAY, GIB, MAX_MEMBERS, Offer, Signature};
+use sp_core::crypto::KeyTypeId;
 
 super::anchor!();
+
+const TOKEN_KEYS: KeyTypeId = KeyTypeId(*b"tokn");
+
+/// The call, its token key, and the proof of that.
+fn proved_registration(account: &AccountId) -> (Call<Runtime>, TokenKey, Signature) {
+    let Call::register { peer, possession, address, offer, .. } = registration(account) else {
+        unreachable!("a registration is that call");
+    };
+    let key = sp_io::crypto::sr25519_generate(TOKEN_KEYS, None);
+    let message = key_proof_message(&Miners::chain(), account);
+    let signature = sp_io::crypto::sr25519_sign(TOKEN_KEYS, &key, &message);
+    let (token_key, key_proof) =
+        (TokenKey(key.0), signature.expect("the keystore made this key").0);
+    let call = Call::register_proved { peer, possession, address, token_key, key_proof, offer };
+    (call, token_key, key_proof)
+}
 
 #[benchmarks]
 mod benchmarks {
@@ -96,10 +116,13 @@ mod benchmarks {
         Ok(())
     }
 
+    /// Into a full queue, in which only the first is not approved.
     #[benchmark]
     fn stand_by() -> Result<(), BenchmarkError> {
-        subnet(MAX_MEMBERS - 1);
-        let call = Prepared::by(&miner("newcomer", 0), Call::stand_by { store: STORE });
+        let (members, mut approved) = subnet(MAX_MEMBERS);
+        approved[0] = miner("newcomer", 0);
+        members.iter().for_each(|member| act(member, approval(&approved)));
+        let call = Prepared::by(&approved[0], Call::stand_by { store: STORE });
 
         #[block]
         {
@@ -146,10 +169,114 @@ mod benchmarks {
 
     #[benchmark]
     fn withdraw() -> Result<(), BenchmarkError> {
-        let miner = miner("miner", 0);
+        let miner = funded("miner", 0);
+        act(&miner, proved_registration(&miner).0);
         act(&miner, Call::unbond {});
         skip(DAY);
         let call = Prepared::by(&miner, Call::withdraw {});
+
+        #[block]
+        {
+            call.run()?;
+        }
+        Ok(())
+    }
+
+    #[benchmark]
+    fn form_shelved_store() -> Result<(), BenchmarkError> {
+        let members = Members::truncate_from(miners("member", MAX_MEMBERS));
+        let (founder, policy) = (members[0].clone(), ShelfPolicy { shelf_size: GIB, crowd: 64 });
+        let call = Prepared::by(
+            &founder,
+            Call::form_shelved_store { members, max_file_size: GIB, policy },
+        );
+
+        #[block]
+        {
+            call.run()?;
+        }
+        Ok(())
+    }
+
+    /// The vote that adopts a policy.
+    #[benchmark]
+    fn vote_for_shelves() -> Result<(), BenchmarkError> {
+        let (members, _) = subnet(MAX_MEMBERS);
+        let deciding = 2 * members.len() / 3;
+        members[..deciding].iter().for_each(|member| act(member, shelf_vote(64)));
+        let call = Prepared::by(&members[deciding], shelf_vote(64));
+
+        #[block]
+        {
+            call.run()?;
+        }
+        assert!(pallet_miners::Shelvings::<Runtime>::contains_key(STORE));
+        Ok(())
+    }
+
+    #[benchmark]
+    fn withdraw_shelf_vote() -> Result<(), BenchmarkError> {
+        let call = Prepared::by(&subnet(MAX_MEMBERS).0[0], Call::withdraw_shelf_vote {});
+
+        #[block]
+        {
+            call.run()?;
+        }
+        Ok(())
+    }
+
+    #[benchmark]
+    fn register_proved() -> Result<(), BenchmarkError> {
+        let account = funded("miner", 0);
+        let call = Prepared::by(&account, proved_registration(&account).0);
+
+        #[block]
+        {
+            call.run()?;
+        }
+        Ok(())
+    }
+
+    #[benchmark]
+    fn prove_token_key() -> Result<(), BenchmarkError> {
+        let account = funded("miner", 0);
+        let (registration, token_key, key_proof) = proved_registration(&account);
+        act(&account, registration);
+        ProvedTokenKeys::<Runtime>::remove(token_key);
+        let call = Prepared::by(&account, Call::prove_token_key { key_proof });
+
+        #[block]
+        {
+            call.run()?;
+        }
+        Ok(())
+    }
+
+    #[benchmark]
+    fn approve_successors() -> Result<(), BenchmarkError> {
+        let call = Prepared::by(&subnet(MAX_MEMBERS).0[0], approval(&[]));
+
+        #[block]
+        {
+            call.run()?;
+        }
+        Ok(())
+    }
+
+    #[benchmark]
+    fn set_longest_term() -> Result<(), BenchmarkError> {
+        let call = Prepared::by(&subnet(MAX_MEMBERS).0[0], Call::set_longest_term { term: DAY });
+
+        #[block]
+        {
+            call.run()?;
+        }
+        Ok(())
+    }
+
+    #[benchmark]
+    fn pause_penalties() -> Result<(), BenchmarkError> {
+        let call = Prepared::new(RawOrigin::Root, Call::pause_penalties { blocks: DAY });
 
         #[block]
         {

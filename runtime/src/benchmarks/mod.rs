@@ -5,6 +5,8 @@
 
 mod aca_verify;
 mod audit;
+mod conduct;
+mod governance;
 mod market;
 mod miners;
 mod retrieval;
@@ -32,6 +34,8 @@ macro_rules! for_each_pallet {
     ($action:ident!($first:ident, $second:ident)) => {
         $action!($first, $second, pallet_aca_verify, aca_verify::Pallet<Runtime>);
         $action!($first, $second, pallet_audit, audit::Pallet<Runtime>);
+        $action!($first, $second, pallet_conduct, conduct::Pallet<Runtime>);
+        $action!($first, $second, pallet_governance, governance::Pallet<Runtime>);
         $action!($first, $second, pallet_market, market::Pallet<Runtime>);
         $action!($first, $second, pallet_miners, miners::Pallet<Runtime>);
         $action!($first, $second, pallet_retrieval, retrieval::Pallet<Runtime>);

@@ -12,6 +12,7 @@ use pallet_aca_verify::HostSha256;
 use pallet_miners::{Address, Registry};
 use pir_dsn_aca::{MAX_TREES, Node};
 use pir_dsn_types::catalogue::Summary;
+use pir_dsn_types::shelves::ShelfPolicy;
 use pir_dsn_types::tokens::TokenKey;
 use pir_dsn_types::{
     Answer, Ballot, Batch, Certificate, Entry, Fid, GIB, Index, Listing, MAX_ADDRESS_LEN,
@@ -32,7 +33,7 @@ const PEER_KEYS: KeyTypeId = KeyTypeId(*b"peer");
 pub struct Prepared(RuntimeOrigin, Vec<u8>);
 
 impl Prepared {
-    pub fn new(origin: RawOrigin<AccountId>, call: impl Into<RuntimeCall>) -> Self {
+    pub fn new(origin: impl Into<RuntimeOrigin>, call: impl Into<RuntimeCall>) -> Self {
         System::reset_events();
         Self(origin.into(), call.into().encode())
     }
@@ -113,6 +114,7 @@ pub fn formation(members: &[AccountId]) -> pallet_miners::Call<Runtime> {
 /// Forms [`STORE`] of the most members, of whom so many join.
 pub fn forming(joined: usize) -> Vec<AccountId> {
     let members = miners("member", MAX_MEMBERS);
+    members.iter().for_each(|it| act(it, pallet_miners::Call::set_longest_term { term: u32::MAX }));
     act(&members[0], formation(&members));
     members[1..joined]
         .iter()
@@ -120,12 +122,30 @@ pub fn forming(joined: usize) -> Vec<AccountId> {
     members
 }
 
-/// Opens [`STORE`] with the most members, so many standbys, and the tallest forest.
+/// Opens [`STORE`] with the most members, so many standbys, and the tallest forest. Each member
+/// approves all the standbys, and votes for shelves of its own.
 pub fn subnet(standbys: u32) -> (Vec<AccountId>, Vec<AccountId>) {
     let (members, standbys) = (forming(MAX_MEMBERS as usize), miners("standby", standbys));
     standbys.iter().for_each(|it| act(it, pallet_miners::Call::stand_by { store: STORE }));
+    for (crowd, member) in (1..).zip(&members) {
+        act(member, approval(&standbys));
+        act(member, shelf_vote(crowd));
+    }
     pallet_aca_verify::Summaries::<Runtime>::insert(STORE, tallest(&file(0)).0);
     (members, standbys)
+}
+
+/// The longest list, which ends with `wanted`.
+pub fn approval(wanted: &[AccountId]) -> pallet_miners::Call<Runtime> {
+    let others =
+        (wanted.len() as u32..MAX_MEMBERS).map(|it| frame_benchmarking::account("", it, 0));
+    let successors = others.chain(wanted.iter().cloned()).collect();
+    let successors = Some(pallet_miners::Members::truncate_from(successors));
+    pallet_miners::Call::approve_successors { successors }
+}
+
+pub fn shelf_vote(crowd: u32) -> pallet_miners::Call<Runtime> {
+    pallet_miners::Call::vote_for_shelves { policy: ShelfPolicy { shelf_size: GIB, crowd } }
 }
 
 pub fn file(number: u32) -> Entry {

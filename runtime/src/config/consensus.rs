@@ -1,17 +1,22 @@
 //! Who makes and finalizes blocks, and when.
 
 use crate::{
-    AccountId, Babe, Balances, Miners, Runtime, RuntimeEvent, SLOT_MILLIS, Session, SessionKeys,
-    UNIT, Validators,
+    AccountId, Babe, Balance, Balances, Conduct, Miners, Offences, Runtime, RuntimeEvent,
+    SLOT_MILLIS, Session, SessionKeys, UNIT,
 };
 use frame_support::parameter_types;
 use frame_support::traits::{ConstU32, ConstU64, ConstU128};
 use sp_consensus_babe::{AllowedSlots, BabeEpochConfiguration};
+use sp_runtime::Perbill;
 use sp_runtime::traits::{ConvertInto, OpaqueKeys};
+use sp_session::MembershipProof;
+use sp_staking::SessionIndex;
 
 parameter_types! {
     /// The slots in one BABE epoch, which is also one session.
     pub EpochSlots: u64 = pallet_validators::SessionLength::<Runtime>::get();
+    pub ReportLongevity: u64 = EpochSlots::get().saturating_mul(REPORT_WINDOW.into());
+    pub const EquivocationSlash: Perbill = Perbill::from_percent(50);
 }
 
 /// Nearly every slot goes to its one secondary author, so there are almost no forks, and every
@@ -21,8 +26,14 @@ pub(crate) const EPOCH_CONFIG: BabeEpochConfiguration = BabeEpochConfiguration {
     allowed_slots: AllowedSlots::PrimaryAndSecondaryVRFSlots,
 };
 
-const MAX_FOUNDERS: u32 = 64;
+pub(crate) const MAX_FOUNDERS: u32 = 64;
+pub(crate) const FOUNDER_BOND: Balance = 1000 * UNIT;
 const MAX_VOLUNTEERS: u32 = 32;
+
+/// An hour of sessions, which ends well before a miner that has left can withdraw its bond.
+pub(crate) const REPORT_WINDOW: SessionIndex = 6;
+
+type Reports = pallet_conduct::FirstReport<Runtime, Offences>;
 
 type MaxValidators = ConstU32<{ MAX_FOUNDERS + MAX_VOLUNTEERS }>;
 
@@ -40,9 +51,9 @@ impl pallet_babe::Config for Runtime {
     type DisabledValidators = Session;
     type MaxAuthorities = MaxValidators;
     type MaxNominators = ConstU32<0>;
-    // The validators of the genesis have no stake that a report of equivocation could cost them.
-    type KeyOwnerProof = sp_core::Void;
-    type EquivocationReportSystem = ();
+    type KeyOwnerProof = MembershipProof;
+    type EquivocationReportSystem =
+        pallet_babe::EquivocationReportSystem<Self, Reports, Conduct, ReportLongevity>;
     type WeightInfo = ();
 }
 
@@ -50,9 +61,11 @@ impl pallet_grandpa::Config for Runtime {
     type RuntimeEvent = RuntimeEvent;
     type MaxAuthorities = MaxValidators;
     type MaxNominators = ConstU32<0>;
-    type MaxSetIdSessionEntries = ConstU64<0>;
-    type KeyOwnerProof = sp_core::Void;
-    type EquivocationReportSystem = ();
+    // Each session can have a set of its own, and a report is also checked against the set before.
+    type MaxSetIdSessionEntries = ConstU64<{ REPORT_WINDOW as u64 + 2 }>;
+    type KeyOwnerProof = MembershipProof;
+    type EquivocationReportSystem =
+        pallet_grandpa::EquivocationReportSystem<Self, Reports, Conduct, ReportLongevity>;
     type WeightInfo = ();
 }
 
@@ -62,7 +75,7 @@ impl pallet_session::Config for Runtime {
     type ValidatorIdOf = ConvertInto;
     type ShouldEndSession = Babe;
     type NextSessionRotation = Babe;
-    type SessionManager = Validators;
+    type SessionManager = Conduct;
     type SessionHandler = <SessionKeys as OpaqueKeys>::KeyTypeIdProviders;
     type Keys = SessionKeys;
     type DisablingStrategy = ();
@@ -83,4 +96,18 @@ impl pallet_validators::Config for Runtime {
     type MaxFounders = ConstU32<MAX_FOUNDERS>;
     type MaxVolunteers = ConstU32<MAX_VOLUNTEERS>;
     type WeightInfo = pallet_validators::weights::Weights<Self>;
+}
+
+impl pallet_offences::Config for Runtime {
+    type RuntimeEvent = RuntimeEvent;
+    type IdentificationTuple = AccountId;
+    type OnOffenceHandler = Conduct;
+}
+
+impl pallet_conduct::Config for Runtime {
+    type Stake = Balances;
+    type FounderBond = ConstU128<FOUNDER_BOND>;
+    type EquivocationSlash = EquivocationSlash;
+    type ReportWindow = ConstU32<REPORT_WINDOW>;
+    type WeightInfo = pallet_conduct::weights::Weights<Self>;
 }

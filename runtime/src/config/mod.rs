@@ -1,7 +1,9 @@
 //! The pallets' parameters.
 
+mod accounts;
 pub(crate) mod consensus;
+pub(crate) mod governance;
 mod money;
 mod reports;
 mod storage;
-mod system;
+pub(crate) mod system;

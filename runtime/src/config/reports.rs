@@ -1,8 +1,8 @@
-//! How the off-chain workers' calls become transactions.
+//! How the off-chain workers' calls, and reports of equivocation, become transactions.
 
 use crate::{Checks, Extrinsic, Runtime, RuntimeCall, System, checks};
 use frame_system::offchain::{
-    CreateAuthorizedTransaction, CreateTransaction, CreateTransactionBase,
+    CreateAuthorizedTransaction, CreateBare, CreateTransaction, CreateTransactionBase,
 };
 
 impl<Call> CreateTransactionBase<Call> for Runtime
@@ -11,6 +11,15 @@ where
 {
     type Extrinsic = Extrinsic;
     type RuntimeCall = RuntimeCall;
+}
+
+impl<Call> CreateBare<Call> for Runtime
+where
+    RuntimeCall: From<Call>,
+{
+    fn create_bare(call: RuntimeCall) -> Extrinsic {
+        Extrinsic::new_bare(call)
+    }
 }
 
 impl<Call> CreateTransaction<Call> for Runtime

@@ -45,6 +45,7 @@ impl frame_system::Config for Runtime {
     // Bounds the life of a mortal transaction, at a little over an hour.
     type BlockHashCount = ConstU32<4096>;
     type SS58Prefix = ConstU16<SS58_PREFIX>;
+    type SingleBlockMigrations = crate::migrations::All;
 }
 
 impl pallet_utility::Config for Runtime {

@@ -92,13 +92,14 @@ fn a_member_that_loses_a_race_keeps_the_reserved_share_and_a_forger_gets_it_back
 }
 
 #[test]
-fn a_signer_encodes_only_era_nonce_and_tip() {
+fn a_signer_encodes_only_era_nonce_tip_and_whether_it_checked_the_metadata() {
     world::run(|_| {
         let signer = Actor::funded(OWNER.0);
         let call = RuntimeCall::from(frame_system::Call::remark { remark: Vec::new() });
-        let extra = (Era::Immortal, Compact(0u32), Compact(7u128));
+        let extra = (Era::Immortal, Compact(0u32), Compact(7u128), false);
         let genesis = System::block_hash(0);
-        let implicit = (VERSION.spec_version, VERSION.transaction_version, genesis, genesis);
+        let (versions, no_hash) = ((VERSION.spec_version, VERSION.transaction_version), 0u8);
+        let implicit = (versions, genesis, genesis, no_hash);
         let signature = signer.sign(&(&call, extra, implicit).encode());
         // A signed transaction of format 4, an address that is an account, and an Ed25519 signature.
         let bytes = (0x84u8, 0u8, signer.account(), 0u8, signature, extra, call).encode();

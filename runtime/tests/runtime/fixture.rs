@@ -1,20 +1,25 @@
 //! State that an earlier runtime wrote, and that every later one must go on from.
 
 use crate::metadata::{decoded, our_pallets};
+use crate::sessions::{self, BOND, founder};
 use crate::world::{self, Actor, Store, World};
 use frame_support::storage::storage_prefix;
 use frame_support::traits::{GetStorageVersion, OnInitialize};
 use pallet_miners::{Miner, ShelfVote};
 use pir_dsn_runtime::queries::ShelvingView;
 use pir_dsn_runtime::queries::runtime_decl_for_dsn_api::DsnApi;
-use pir_dsn_runtime::{Executive, Miners, Runtime, SessionKeys, UNIT};
+use pir_dsn_runtime::{
+    AcaVerify, Audit, Conduct, Executive, Governance, Market, Miners, Retrieval, Runtime,
+    RuntimeOrigin, SessionKeys, UNIT, Validators,
+};
 use pir_dsn_types::shelves::ShelfPolicy;
 use pir_dsn_types::{DAY, Phase, Status, StoreId};
 use sp_core::Bytes;
+use sp_staking::offence::{OffenceDetails, OnOffenceHandler};
 use std::collections::BTreeMap;
 
-/// The storage version of `Miners`. The other pallets are still at their first.
-const LATEST: u16 = 2;
+/// The `spec_version` of the newest fixture.
+const LATEST: u16 = 3;
 
 /// They are there only while a migration runs, or a catalogue is erased.
 const TRANSIENT: [&str; 2] = ["TokenKeyMigration", "Erasing"];
@@ -82,6 +87,17 @@ fn play(world: &World) {
     members[1].call(pallet_miners::Call::leave {}).unwrap();
     members[1].call(pallet_miners::Call::stay {}).unwrap();
     members[1].send(crate::block_space::forged_batch(store, 1)).unwrap().unwrap_err();
+    owner
+        .call(pallet_market::Call::extend_upload {
+            store: store.0,
+            fid: coming.fid,
+            blocks: 1,
+            max_price: UNIT,
+        })
+        .unwrap();
+    Miners::pause_penalties(RuntimeOrigin::root(), 0).unwrap();
+    let offence = OffenceDetails { offender: Actor(7).account(), reporters: Vec::new() };
+    Conduct::on_offence(&[offence], &[], 0);
     world.bare_block();
 }
 
@@ -96,7 +112,7 @@ fn open_overdue_store(world: &World) {
 }
 
 #[test]
-#[ignore = "writes a fixture; for a new storage version, under a new name"]
+#[ignore = "writes a fixture; for a new runtime, under a new name"]
 fn write() {
     world::run(|world| {
         play(world);
@@ -116,13 +132,37 @@ fn write() {
 }
 
 #[test]
-fn the_state_of_storage_version_1_opens_and_its_store_carries_on() {
-    opens_and_carries_on(1);
+fn the_state_of_each_runtime_opens_and_its_store_carries_on() {
+    (1..=LATEST).for_each(opens_and_carries_on);
 }
 
 #[test]
-fn the_state_of_storage_version_2_opens_and_its_store_carries_on() {
-    opens_and_carries_on(2);
+fn the_upgrade_bonds_each_founder_once() {
+    for version in 1..=LATEST {
+        world::run(|_| {
+            load(version);
+            upgrade();
+            assert_eq!(Conduct::bond(&founder(0)), BOND);
+            assert_eq!(Validators::on_chain_storage_version(), 2);
+            let once = sp_io::storage::root(sp_runtime::StateVersion::V1);
+            upgrade();
+            assert_eq!(sp_io::storage::root(sp_runtime::StateVersion::V1), once);
+        });
+    }
+}
+
+#[test]
+fn a_vote_can_be_reported_on_an_upgraded_chain_whose_validators_have_changed_before() {
+    world::run(|_| {
+        load(1);
+        pallet_session::CurrentIndex::<Runtime>::put(9);
+        pallet_grandpa::CurrentSetId::<Runtime>::put(3);
+        pallet_grandpa::SetIdSession::<Runtime>::insert(3, 9);
+        upgrade();
+        let evidence = crate::equivocation::two_votes(sp_keyring::Ed25519Keyring::Alice, 1);
+        assert_eq!(crate::equivocation::report(evidence), Ok(Ok(())));
+        assert_eq!(Conduct::bond(&founder(0)), BOND / 2);
+    });
 }
 
 #[test]
@@ -144,7 +184,7 @@ fn the_store_of_version_1_stays_whole_and_its_token_keys_are_taken() {
         load(1);
         upgrade();
         assert_eq!(Runtime::shelving(StoreId(1)), Some(ShelvingView::default()));
-        assert_eq!(Miners::on_chain_storage_version(), LATEST);
+        assert_eq!(Miners::on_chain_storage_version(), 2);
         let newcomer = Actor::funded(50);
         for miner in (1..=5).map(Actor) {
             let refusal = newcomer.register(miner.registered().token_key);
@@ -185,10 +225,25 @@ fn a_key_that_two_miners_had_in_version_1_goes_to_the_one_that_proves_it() {
     });
 }
 
+fn check_every_pallet() {
+    let checks = [
+        AcaVerify::do_try_state,
+        Miners::do_try_state,
+        Market::do_try_state,
+        Audit::do_try_state,
+        Retrieval::do_try_state,
+        Governance::do_try_state,
+    ];
+    checks.into_iter().for_each(|check| check().unwrap());
+    sessions::invariants();
+}
+
 fn opens_and_carries_on(version: u16) {
+    println!("runtime {version}");
     world::run(|world| {
         load(version);
         upgrade();
+        check_every_pallet();
 
         let store = Store(StoreId(1));
         let members = [1, 2, 3, 4].map(Actor);
@@ -212,5 +267,6 @@ fn opens_and_carries_on(version: u16) {
         [stored, coming].into_iter().for_each(|file| store.remove(OWNER, file));
         OWNER.call(pallet_retrieval::Call::close_purchase { digest: PURCHASE }).unwrap();
         assert_eq!((OWNER.held(), Runtime::catalogue(store.0, None).items), (0, vec![]));
+        check_every_pallet();
     });
 }

@@ -56,7 +56,7 @@ fn every_pallet_starts_with_its_storage_version() {
         }
         // A pallet that declares none gets 0.
         let ours: Vec<_> = metadata::our_pallets(&metadata).map(|it| version(it.name())).collect();
-        assert_eq!(ours, [1, 2, 1, 1, 1, 1].map(Some));
+        assert_eq!(ours, [1, 2, 1, 1, 1, 2, 1, 1].map(Some));
     });
 }
 

@@ -1,22 +1,21 @@
 //! Miners as validators, and what authors earn, in whole blocks.
 
-use crate::world::{self, Actor, OFFER, World, made_by, now};
+use crate::sessions::{SESSION, block as whole_block};
+use crate::world::{self, Actor, OFFER, World};
 use codec::Encode;
 use frame_support::{assert_noop, assert_ok};
 use pallet_validators::{Call, SessionLength, Volunteers};
 use pir_dsn_runtime::{
-    AccountId, Babe, Balances, Executive, Grandpa, Header, Runtime, RuntimeOrigin, SLOT_MILLIS,
-    Session, SessionKeys, System, Timestamp, UNIT, Validators,
+    AccountId, Babe, Balances, Grandpa, Runtime, RuntimeOrigin, Session, SessionKeys, System, UNIT,
+    Validators,
 };
 use pir_dsn_types::{GIB, Offer};
 use sp_keyring::Sr25519Keyring::AliceStash;
 use sp_runtime::DispatchError::BadOrigin;
-use sp_runtime::traits::Header as _;
 
 type Error = pallet_validators::Error<Runtime>;
 type Event = pallet_validators::Event<Runtime>;
 
-const SESSION: u32 = 5;
 const REWARD: u128 = UNIT / 100;
 
 /// A miner in good standing, with a store of its own.
@@ -43,15 +42,6 @@ pub fn volunteer(world: &World, number: u8) -> Actor {
 fn raise_bond(miner: Actor) {
     let offer = Offer { capacity: 50 * GIB, ..OFFER };
     assert_ok!(miner.call(pallet_miners::Call::set_offer { offer }));
-}
-
-/// Makes a block with all the hooks of a real one.
-fn whole_block(author: u32, body: impl FnOnce()) {
-    let (number, blank) = (now() + 1, Default::default());
-    Executive::initialize_block(&Header::new(number, blank, blank, blank, made_by(author, number)));
-    assert_ok!(Timestamp::set(RuntimeOrigin::none(), u64::from(number) * SLOT_MILLIS));
-    body();
-    Executive::finalize_block();
 }
 
 /// The validators once a change made now has had its two sessions.

@@ -33,7 +33,7 @@ impl Block {
     /// with one nonce at most one takes effect, and a higher `tip` displaces a lower. Only over RPC.
     pub async fn post(&self, key: &Key, call: &Call, nonce: u32, tip: u128) -> Result<(), Error> {
         let anchor = self.chain().past(self.number().saturating_sub(ANCHOR_DEPTH)).await?;
-        let transaction = super::sign(&anchor, key, call, nonce, tip).await?;
+        let transaction = super::sign((&anchor, self), key, &key.wrap(call), nonce, tip).await?;
         match tokio::time::timeout(NODE_TIMEOUT, transaction.submit()).await {
             Ok(posted) => posted.map(drop).map_err(|error| Error::NotIncluded(error.to_string())),
             Err(_) => Err(Error::node("no answer")),

@@ -3,6 +3,7 @@
 mod best;
 mod session;
 
+use crate::metadata::METADATA;
 use crate::reads::ask;
 use crate::{Block, Call, Chain, Error, Key};
 use pir_dsn_types::BlockNumber;
@@ -28,15 +29,16 @@ impl Chain {
     ///
     /// When another program spends the key's nonce first, the call is signed and sent again.
     pub async fn submit(&self, key: &Key, call: &Call) -> Result<Block, Error> {
+        let call = &*key.wrap(call);
         for _ in 0..ATTEMPTS {
             let block = self.finalized().await?;
             if !block.supports(call).await? {
                 let message = "its runtime is too old for this call; root must upgrade it first";
                 return Err(Error::Refused { name: "UnknownCall".into(), message: message.into() });
             }
-            let account = block.account(key.account()).await?;
+            let account = block.account(key.signer()).await?;
             if account.balance.free == 0 {
-                return Err(Error::Unfunded(key.account()));
+                return Err(Error::Unfunded(key.signer()));
             }
             let nonce = account.nonce;
             let included = tokio::select! {
@@ -63,7 +65,7 @@ impl Chain {
         nonce: u32,
         call: &Call,
     ) -> Result<Included, Error> {
-        let transaction = sign(block, key, call, nonce, 0).await?;
+        let transaction = sign((block, block), key, call, nonce, 0).await?;
         let included = async {
             let progress = transaction.submit_and_watch().await.map_err(|e| e.to_string())?;
             progress.wait_for_finalized().await.map_err(|e| e.to_string())
@@ -78,17 +80,27 @@ impl Chain {
         let verdict = || async {
             match included.wait_for_success().await {
                 Err(TransactionEventsError::ExtrinsicFailed(error)) => Ok(Err(refusal(&error))),
-                other => other.map(|_events| Ok(())),
+                other => other.map(Ok),
             }
         };
-        self.reads.run(verdict).await?.map(|()| block)
+        let events = self.reads.run(verdict).await??;
+        // A proxy's transaction succeeds even if the call inside it fails.
+        for event in events.iter().flatten() {
+            if (event.pallet_name(), event.event_name()) == ("Proxy", "ProxyExecuted")
+                && let [1, error @ ..] = event.field_bytes()
+            {
+                let error = DispatchError::decode_from(error, METADATA.clone());
+                return Err(refusal(&error.map_err(|_| Error::Undecodable("a refusal"))?));
+            }
+        }
+        Ok(block)
     }
 
     /// Tells a transaction that lost its nonce to another from one that is bad in itself.
     async fn nonce_is_spent_soon(&self, key: &Key, nonce: u32) -> Result<bool, Error> {
         let mut block = self.finalized().await?;
         for _ in 0..=OUTRUN_AFTER {
-            if block.account(key.account()).await?.nonce != nonce {
+            if block.account(key.signer()).await?.nonce != nonce {
                 return Ok(true);
             }
             block = block.next().await?;
@@ -97,23 +109,22 @@ impl Chain {
     }
 }
 
-/// A transaction that is valid for [`LIFETIME`] blocks from `anchor`.
+/// A transaction for the runtime of `latest`, that is valid for [`LIFETIME`] blocks from `anchor`.
 async fn sign(
-    anchor: &Block,
+    (anchor, latest): (&Block, &Block),
     key: &Key,
     call: &Call,
     nonce: u32,
     tip: u128,
 ) -> Result<Signed, Error> {
-    let (number, hash) = (u64::from(anchor.number()), anchor.head.1.clone());
     let params = DefaultExtrinsicParamsBuilder::new()
         .nonce(nonce.into())
         .tip(tip)
-        .mortal_from_unchecked(LIFETIME.into(), number, hash.hash())
+        .mortal_from_unchecked(LIFETIME.into(), anchor.number().into(), anchor.head.1.hash())
         .build();
     let Chain { client, reads, .. } = anchor.chain();
     reads
-        .run(|| client.at_block_hash_and_number(hash.clone(), number))
+        .run(|| client.at_block_hash_and_number(latest.head.1.clone(), u64::from(latest.number())))
         .await?
         .transactions()
         .create_v4_signable_offline(call, params)
@@ -125,7 +136,7 @@ async fn sign(
 /// say that it has dropped the loser of two transactions with one nonce.
 async fn outrun(mut block: Block, key: &Key, nonce: u32) -> Result<(), Error> {
     let expiry = block.number().saturating_add(LIFETIME + OUTRUN_AFTER);
-    while block.account(key.account()).await?.nonce == nonce {
+    while block.account(key.signer()).await?.nonce == nonce {
         if block.number() > expiry {
             return Err(Error::NotIncluded("no validator put it in a block".into()));
         }

@@ -4,11 +4,18 @@ use crate::reads::ask;
 use crate::{Account, Block, Call, Chain, Error};
 use serde::Deserialize;
 use subxt::rpcs::{methods::legacy::Bytes, rpc_params};
+use subxt::utils::Static;
 
 impl Block {
     /// The validators of this session.
     pub async fn validators(&self) -> Result<Vec<Account>, Error> {
         Ok(self.get(("Session", "Validators"), ()).await?.unwrap_or_default())
+    }
+
+    /// Whether the election passes over the account: a founder that is out of its seat, or a miner
+    /// that has equivocated.
+    pub async fn is_suspended(&self, account: Account) -> Result<bool, Error> {
+        Ok(self.get::<()>(("Validators", "Suspended"), (Static(account),)).await?.is_some())
     }
 
     /// The miners from whom the validators' further seats are filled.

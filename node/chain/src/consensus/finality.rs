@@ -3,13 +3,18 @@
 use super::{GrandpaLink, JUSTIFICATION_PERIOD, Settings};
 use crate::parts::{Backend, Pool};
 use pir_dsn_runtime::OpaqueBlock as Block;
+use pir_dsn_types::BlockNumber;
 use sc_consensus_grandpa::warp_proof::NetworkProvider;
-use sc_consensus_grandpa::{GrandpaParams, SharedVoterState};
+use sc_consensus_grandpa::{
+    FinalityProofProvider, GrandpaJustificationStream, GrandpaParams, SharedAuthoritySet,
+    SharedVoterState,
+};
 use sc_network::service::traits::NetworkService;
 use sc_network::{NotificationService, ProtocolName};
 use sc_network_sync::SyncingService;
 use sc_service::{Error, KeystoreContainer, TaskManager, WarpSyncConfig};
 use sc_transaction_pool_api::OffchainTransactionPoolFactory;
+use sp_core::H256;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -20,6 +25,15 @@ pub struct Finality {
     pub(super) link: GrandpaLink,
     pub(super) pool: Arc<Pool>,
     pub(super) settings: Settings,
+    pub(super) voter: SharedVoterState,
+}
+
+#[derive(Clone)]
+pub struct FinalityView {
+    pub authorities: SharedAuthoritySet<H256, BlockNumber>,
+    pub voter: SharedVoterState,
+    pub justifications: GrandpaJustificationStream<Block>,
+    pub proofs: Arc<FinalityProofProvider<Backend, Block>>,
 }
 
 impl Finality {
@@ -28,6 +42,20 @@ impl Finality {
         let authorities = self.link.shared_authority_set().clone();
         let provider = NetworkProvider::new(backend.clone(), authorities, Vec::new());
         WarpSyncConfig::WithProvider(Arc::new(provider))
+    }
+
+    /// What the `grandpa_*` RPC methods look at.
+    pub fn view(&self, backend: &Arc<Backend>) -> FinalityView {
+        let authorities = self.link.shared_authority_set().clone();
+        FinalityView {
+            proofs: FinalityProofProvider::new_for_service(
+                backend.clone(),
+                Some(authorities.clone()),
+            ),
+            authorities,
+            voter: self.voter.clone(),
+            justifications: self.link.justification_stream(),
+        }
     }
 
     /// Follows the votes and, on a validator, casts its own.
@@ -58,7 +86,7 @@ impl Finality {
             // The default rule stays two blocks behind the best one, which only pays with forks.
             voting_rule: (),
             prometheus_registry: self.settings.prometheus.map(|config| config.registry),
-            shared_voter_state: SharedVoterState::empty(),
+            shared_voter_state: self.voter,
             telemetry: self.settings.telemetry,
             offchain_tx_pool_factory: OffchainTransactionPoolFactory::new(self.pool),
         })?;

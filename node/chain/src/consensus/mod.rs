@@ -7,7 +7,7 @@ use crate::parts::{Backend, Client, Pool};
 use pir_dsn_runtime::OpaqueBlock as Block;
 use sc_consensus::DefaultImportQueue;
 use sc_consensus_babe::{BabeBlockImport, BabeLink, ImportQueueParams};
-use sc_consensus_grandpa::{GrandpaBlockImport, LinkHalf};
+use sc_consensus_grandpa::{GrandpaBlockImport, LinkHalf, SharedVoterState};
 use sc_service::config::PrometheusConfig;
 use sc_service::{Configuration, Error, Role, TaskManager};
 use sc_telemetry::TelemetryHandle;
@@ -17,7 +17,7 @@ use sp_consensus_babe::inherents::BabeCreateInherentDataProviders;
 use std::sync::Arc;
 
 pub use authoring::Authoring;
-pub use finality::Finality;
+pub use finality::{Finality, FinalityView};
 
 type SelectChain = sc_consensus::LongestChain<Backend, Block>;
 type Inherents = BabeCreateInherentDataProviders<Block>;
@@ -100,7 +100,8 @@ impl Consensus {
             select_chain,
             settings: settings.clone(),
         };
-        let finality = Finality { link: grandpa_link, pool: pool.clone(), settings };
+        let voter = SharedVoterState::empty();
+        let finality = Finality { link: grandpa_link, pool: pool.clone(), settings, voter };
         Ok((Self { authoring, finality }, queue))
     }
 }

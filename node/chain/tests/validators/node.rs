@@ -91,7 +91,7 @@ impl Node {
     pub fn send(&self, signer: Sr25519Keyring, nonce: u32, call: impl Into<RuntimeCall>) {
         let (call, genesis) = (call.into(), self.genesis());
         let (spec, format) = (VERSION.spec_version, VERSION.transaction_version);
-        let implicit = ((), (), spec, format, genesis, genesis, (), ((), ()));
+        let implicit = ((), (), spec, format, genesis, genesis, (), ((), ()), None);
         let payload = SignedPayload::from_raw(call.clone(), checks(nonce), implicit);
         let signature = payload.using_encoded(|bytes| signer.sign(bytes));
         let signed = Extrinsic::new_signed(

@@ -57,8 +57,16 @@ pub enum Operation {
     Unbond,
     /// Take the bond back after that wait, and end as a miner
     Withdraw,
-    /// Make new session keys on the --rpc node, and volunteer it as a validator
+    /// Make new session keys on the --rpc node, and volunteer it or take up a founder's seat
     Validate,
+    /// Let a server's key run this miner, with `run --for`, and no more than that
+    Delegate {
+        /// The account of the server's key
+        server: Account,
+        /// Take that back
+        #[arg(long)]
+        withdraw: bool,
+    },
 }
 
 impl Operation {
@@ -97,6 +105,8 @@ impl Operation {
                 ensure!(fits, "a member can approve at most {MAX_MEMBERS} miners; name fewer");
                 Call::approve_successors(Some(&successors))
             }
+            Self::Delegate { server, withdraw: true } => Call::remove_miner_proxy(server),
+            Self::Delegate { server, .. } => Call::add_miner_proxy(server),
             Self::Leave => Call::leave(),
             Self::Stay => Call::stay(),
             Self::Unbond => Call::unbond(),
@@ -113,6 +123,9 @@ async fn validate(key: &Key, chain: &Chain) -> anyhow::Result<Block> {
     );
     let set_keys = chain.rotate_keys(key.account()).await?;
     let block = chain.submit(key, &set_keys).await?;
+    if block.is_suspended(key.account()).await? {
+        return Ok(chain.submit(key, &Call::resume()).await?);
+    }
     match chain.submit(key, &Call::volunteer()).await {
         // Then this was a change of keys.
         Err(Error::Refused { name, .. }) if name == "AlreadyListed" => Ok(block),

@@ -68,7 +68,7 @@ impl Submitter {
 
         let key = &self.keys.account;
         let (nonce, store, summary, challenge) = tokio::try_join!(
-            block.nonce(key.account()),
+            block.nonce(key.signer()),
             block.store(id),
             block.summary(id),
             block.challenge(id),
@@ -97,7 +97,7 @@ impl Submitter {
         if attempt.urgency > 0 {
             let bond = block.miner(key.account()).await?.map_or(0, |miner| miner.bond);
             // A transaction whose tip leaves nothing for its fee would be refused.
-            let spare = block.balance(key.account()).await?.free / 2;
+            let spare = block.balance(key.signer()).await?.free / 2;
             let most = match transaction {
                 Transaction::Proof { .. } => bond / BOND_PER_PROOF_TIP,
                 Transaction::Batch { .. } => bond / BOND_PER_BATCH_TIP,

@@ -1,5 +1,6 @@
 //! An accountant who adds everything up file by file, and trusts none of the pallets' totals.
 
+use crate::sessions::{BOND, founder};
 use crate::world::{Actor, Store, now};
 use pallet_market::{Holdings, Labels, Ledgers};
 use pir_dsn_runtime::{AccountId, Balance, Balances, Market, Runtime, RuntimeEvent, System, UNIT};
@@ -83,7 +84,10 @@ impl Accounts {
 
     /// Checks that nothing is left, and returns what happened along the way.
     pub fn close(self) -> BTreeSet<String> {
-        assert_eq!(pallet_balances::Holds::<Runtime>::iter().count(), 0);
+        assert_eq!(
+            pallet_balances::Holds::<Runtime>::iter_keys().collect::<Vec<_>>(),
+            [founder(0)]
+        );
         assert_eq!(Balances::free_balance(Market::escrow_account()), EXISTENTIAL_DEPOSIT);
         // Each keeps its storage version, and some a counter or a setting.
         for (pallet, keys) in
@@ -131,7 +135,7 @@ fn holds() -> BTreeMap<AccountId, Balance> {
         let Escrow { deposit, quote, lease } = holding.escrow;
         (owner, deposit + if lease.is_none() { quote.total } else { 0 })
     });
-    let mut holds = BTreeMap::new();
+    let mut holds = BTreeMap::from([(founder(0), BOND)]);
     for (account, amount) in
         bonds.chain(purchases.map(|(buyer, _, it)| (buyer, it.deposit))).chain(files)
     {

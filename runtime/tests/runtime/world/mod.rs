@@ -35,7 +35,11 @@ pub struct World {
 
 /// Runs `test` on a development chain with one validator.
 pub fn run<Output>(test: impl FnOnce(&World) -> Output) -> Output {
-    let mut state = chain::start(1);
+    run_with(1, test)
+}
+
+pub fn run_with<Output>(validators: usize, test: impl FnOnce(&World) -> Output) -> Output {
+    let mut state = chain::start(validators);
     let (pool, submitted) = TestTransactionPoolExt::new();
     state.register_extension(TransactionPoolExt::new(pool));
     state.register_extension(KeystoreExt::new(MemoryKeystore::new()));

@@ -1,0 +1,1 @@
+//! What a network needs that is run by strangers.
