@@ -1,11 +1,11 @@
-//! Several validators, and a miner that becomes one.
+//! Several validators, one that stays away, and a miner that becomes one.
 
-use crate::harness::{Network, Node, RUNTIME, Run, binary, eventually, money::BLOCK_REWARD};
+use crate::harness::{Network, Node, RUNTIME, Run, binary, eventually, money};
 use pir_dsn_chain::{Account, Chain};
 use serde_json::json;
 
 #[test]
-fn three_of_four_finalize_a_miner_joins_them_and_light_clients_follow() {
+fn an_absent_founder_goes_a_miner_comes_the_founder_returns_and_light_clients_follow() {
     let genesis = json!({ "validators": { "seats": 1, "sessionLength": 10 } });
     let network = Network::with_genesis(genesis, &["--validators", "4", "--subnet", "0"]);
     let (alice, miner) = (network.alice(), network.miners(1).remove(0));
@@ -24,20 +24,38 @@ fn three_of_four_finalize_a_miner_joins_them_and_light_clients_follow() {
             own.ask("dsn_miner", json!([miner.account]))["proved"].as_u64() > Some(0)
         })
     });
-    let mut validate = binary("pir-dsn-miner");
-    Run(validate.args(["validate", "--rpc", &rpc, "--key", &miner.secret]).output().unwrap())
-        .stdout();
+    let validate = |rpc: &str, key: &str| {
+        let mut command = binary("pir-dsn-miner");
+        Run(command.args(["validate", "--rpc", rpc, "--key", key]).output().unwrap()).stdout();
+    };
+    validate(&rpc, &miner.secret);
     eventually("the miner is elected", || validators().contains(&account));
-    assert_eq!((validators().len(), founder.read::<u64>("Grandpa", "CurrentSetId")), (5, 1));
+    let absent = money::account("//Dave//stash");
+    eventually("the absent founder has lost its seat", || !validators().contains(&absent));
+    assert_eq!(validators().len(), 4);
 
-    // Finality now takes four votes of five, so no later block gets it without the miner's.
+    // Finality takes three votes of four, so no later block gets it without the miner's.
+    RUNTIME.block_on(connected.finalized_from(network.block().number() + 2)).unwrap();
+    network.kill_validator(2);
+    let (_rebuilt, new_rpc) = network.add_node(&["--validator", "--node-key", &"78".repeat(32)]);
     let free = || {
         let block = RUNTIME.block_on(connected.finalized()).unwrap();
         RUNTIME.block_on(block.balance(account)).unwrap().free
     };
     RUNTIME.block_on(connected.finalized_from(network.block().number() + 1)).unwrap();
     let unpaid = free();
-    eventually("the miner has made two blocks", || free() >= unpaid + 2 * BLOCK_REWARD);
+    eventually("the miner has made two blocks", || free() >= unpaid + 2 * money::BLOCK_REWARD);
+
+    eventually("its new node listens", || Node::at(&new_rpc).is_some());
+    let own = RUNTIME.block_on(Chain::rpc(&new_rpc)).unwrap();
+    eventually("that has caught up", || {
+        let height = network.block().number();
+        RUNTIME.block_on(own.finalized()).is_ok_and(|block| block.number() >= height)
+    });
+    // Its pool takes no transaction until it has seen a block since then.
+    RUNTIME.block_on(own.finalized_from(network.block().number() + 3)).unwrap();
+    validate(&new_rpc, "//Dave//stash");
+    eventually("the founder is back", || validators().contains(&absent));
 
     let newcomer = network.user("newcomer", "//Bob");
     let after = newcomer.put("after", &[1000], &[]).remove(0);

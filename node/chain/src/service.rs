@@ -1,6 +1,6 @@
 //! Starts a node's tasks.
 
-use crate::consensus::Consensus;
+use crate::consensus::{Consensus, equivocation};
 use crate::parts::Parts;
 use crate::rpc;
 use pir_dsn_runtime::OpaqueBlock as Block;
@@ -71,6 +71,12 @@ pub fn start<Net: NetworkBackend<Block, H256>>(
         })?;
         let workers = workers.run(client.clone(), tasks.spawn_handle());
         tasks.spawn_handle().spawn("offchain-workers", "offchain-worker", workers);
+    }
+
+    // Reports are not passed on, so only an author can get one into a block.
+    if config.role.is_authority() {
+        let watch = equivocation::watch(client.clone(), pool.clone());
+        tasks.spawn_handle().spawn_blocking("babe-equivocations", None, watch);
     }
 
     let (authors, finalizes) = (config.role.is_authority(), !config.disable_grandpa);

@@ -79,7 +79,7 @@ pub fn only_entry(dir: &Path) -> PathBuf {
 }
 
 /// The files get today's date, or an interrupted fetch would be swept away as stale.
-fn unpack(name: &str, dir: &Path) {
+pub fn unpack(name: &str, dir: &Path) {
     fs::create_dir_all(dir).unwrap();
     let status = Command::new("tar").arg("-xomzf").arg(path(name)).current_dir(dir).status();
     assert!(status.unwrap().success());

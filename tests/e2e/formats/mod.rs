@@ -5,3 +5,5 @@ mod fixtures;
 mod messages;
 mod newer;
 mod stored;
+
+pub use fixtures::unpack;

@@ -10,6 +10,7 @@ mod node_tap;
 mod operator;
 mod process;
 mod rpc_tap;
+pub mod runtime;
 mod user;
 
 pub use miner::Miner;

@@ -32,6 +32,14 @@ impl Network {
         Self { dev, ready, dir }
     }
 
+    /// On the genesis and the runtime that release 1's node gives for `--chain dev`.
+    pub fn of_release_1() -> Self {
+        let dir = TempDir::new().unwrap();
+        crate::formats::unpack("dev-spec.tar.gz", &dir.path().join("home/dev"));
+        let (dev, ready) = dev(dir.path(), &["--no-shelves"]);
+        Self { dev, ready, dir }
+    }
+
     /// Store 1 alone.
     pub fn with_one_miner() -> Self {
         Self::start(&["--subnet", "0"])

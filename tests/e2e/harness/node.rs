@@ -39,10 +39,16 @@ impl Node {
 
     /// A storage value in the latest finalized block.
     pub fn read<T: Decode>(&self, pallet: &str, item: &str) -> T {
+        self.try_read(pallet, item).unwrap()
+    }
+
+    /// The same, for one that need not be there.
+    pub fn try_read<T: Decode>(&self, pallet: &str, item: &str) -> Option<T> {
         RUNTIME.block_on(async {
             let block = self.client.at_current_block().await.unwrap();
             let address = dynamic::storage::<(), dynamic::Value>(pallet, item);
-            T::decode(&mut block.storage().fetch(address, ()).await.unwrap().bytes()).unwrap()
+            let value = block.storage().try_fetch(address, ()).await.unwrap()?;
+            Some(T::decode(&mut value.bytes()).unwrap())
         })
     }
 

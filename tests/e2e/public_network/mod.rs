@@ -1,1 +1,5 @@
 //! What a network needs that is run by strangers.
+
+mod council;
+mod launch;
+mod twins;

@@ -1,6 +1,7 @@
 //! BABE and GRANDPA. Every block passes through both on its way into the database.
 
 mod authoring;
+pub mod equivocation;
 mod finality;
 
 use crate::parts::{Backend, Client, Pool};
@@ -11,7 +12,7 @@ use sc_consensus_grandpa::{GrandpaBlockImport, LinkHalf, SharedVoterState};
 use sc_service::config::PrometheusConfig;
 use sc_service::{Configuration, Error, Role, TaskManager};
 use sc_telemetry::TelemetryHandle;
-use sc_transaction_pool_api::OffchainTransactionPoolFactory;
+use sc_transaction_pool_api::{OffchainTransactionPoolFactory, RejectAllTxPool};
 use sp_consensus_babe::SlotDuration;
 use sp_consensus_babe::inherents::BabeCreateInherentDataProviders;
 use std::sync::Arc;
@@ -70,7 +71,8 @@ impl Consensus {
             client.clone(),
             inherents(slot_duration),
             select_chain.clone(),
-            OffchainTransactionPoolFactory::new(pool.clone()),
+            // Its reports are void, and in the pool they would keep ours out; see `equivocation`.
+            OffchainTransactionPoolFactory::new(RejectAllTxPool::<Block>::default()),
         )?;
         let (queue, worker) = sc_consensus_babe::import_queue(ImportQueueParams {
             link: link.clone(),

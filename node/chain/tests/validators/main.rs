@@ -1,4 +1,4 @@
-//! Two real nodes, one of them a miner's.
+//! Two real nodes, one of them a miner's. The miner registers from a hardware wallet.
 
 mod node;
 
@@ -37,7 +37,11 @@ fn a_miner_is_challenged_proves_and_then_makes_and_finalizes_blocks() {
         offer: Offer { capacity: 1, storage_price: 0, token_price: 0 },
     };
     let members = bounded_vec![account.clone()];
-    founder.send(MINER, 0, register);
+    let hash = json!(include_str!("../../../../runtime/metadata-hash.txt").trim());
+    let hash: [u8; 32] = from_hex(&hash).unwrap().try_into().unwrap();
+    let misled = founder.try_send(MINER, 0, register.clone().into(), Some([1; 32])).unwrap_err();
+    assert_eq!(misled["data"], "Transaction has a bad signature");
+    founder.try_send(MINER, 0, register.into(), Some(hash)).unwrap();
     founder.send(MINER, 1, pallet_miners::Call::form_store { members, max_file_size: 1 });
 
     let key = pallet_audit::Challenges::<Runtime>::hashed_key_for(STORE);

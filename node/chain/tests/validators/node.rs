@@ -1,6 +1,7 @@
 //! A node's process, and its RPC.
 
 use codec::{Decode, Encode};
+use frame_metadata_hash_extension::CheckMetadataHash;
 use pir_dsn_runtime::{Extrinsic, RuntimeCall, VERSION, checks};
 use serde_json::{Value, json};
 use sp_core::H256;
@@ -61,6 +62,10 @@ impl Node {
     }
 
     pub fn rpc(&self, method: &str, params: Value) -> Value {
+        self.try_rpc(method, params).unwrap_or_else(|error| panic!("{method}: {error}"))
+    }
+
+    pub fn try_rpc(&self, method: &str, params: Value) -> Result<Value, Value> {
         let body =
             json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }).to_string();
         let (port, length) = (self.ports[1], body.len());
@@ -73,8 +78,11 @@ impl Node {
         stream.read_to_string(&mut response).unwrap();
         let mut reply: Value =
             serde_json::from_str(response.split_once("\r\n\r\n").unwrap().1).unwrap();
-        assert_eq!(reply["error"], Value::Null, "{method}");
-        reply["result"].take()
+        if reply["error"].is_null() {
+            Ok(reply["result"].take())
+        } else {
+            Err(reply["error"].take())
+        }
     }
 
     /// A storage value in the latest finalized block.
@@ -89,18 +97,26 @@ impl Node {
     }
 
     pub fn send(&self, signer: Sr25519Keyring, nonce: u32, call: impl Into<RuntimeCall>) {
-        let (call, genesis) = (call.into(), self.genesis());
+        self.try_send(signer, nonce, call.into(), None).unwrap();
+    }
+
+    /// With `metadata`, it signs that hash too, as a hardware wallet does.
+    pub fn try_send(
+        &self,
+        signer: Sr25519Keyring,
+        nonce: u32,
+        call: RuntimeCall,
+        metadata: Option<[u8; 32]>,
+    ) -> Result<Value, Value> {
+        let (genesis, mut checks) = (self.genesis(), checks(nonce));
+        checks.8 = CheckMetadataHash::new(metadata.is_some());
         let (spec, format) = (VERSION.spec_version, VERSION.transaction_version);
-        let implicit = ((), (), spec, format, genesis, genesis, (), ((), ()), None);
-        let payload = SignedPayload::from_raw(call.clone(), checks(nonce), implicit);
+        let implicit = ((), (), spec, format, genesis, genesis, (), ((), ()), metadata);
+        let payload = SignedPayload::from_raw(call.clone(), checks.clone(), implicit);
         let signature = payload.using_encoded(|bytes| signer.sign(bytes));
-        let signed = Extrinsic::new_signed(
-            call,
-            signer.to_account_id().into(),
-            signature.into(),
-            checks(nonce),
-        );
-        self.rpc("author_submitExtrinsic", json!([to_hex(&signed.encode())]));
+        let signed =
+            Extrinsic::new_signed(call, signer.to_account_id().into(), signature.into(), checks);
+        self.try_rpc("author_submitExtrinsic", json!([to_hex(&signed.encode())]))
     }
 }
 
