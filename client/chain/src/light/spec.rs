@@ -6,6 +6,7 @@ use base64::{Engine, engine::general_purpose::STANDARD_NO_PAD};
 use serde_json::{Value, json};
 use smoldot::chain_spec::{Bootnode, ChainSpec, GenesisStorage, GenesisStorageItems};
 use smoldot::header::{DigestRef, Header};
+use smoldot::trie::calculate_root::{RootMerkleValueCalculation as Calculation, root_merkle_value};
 use smoldot::trie::trie_node::{self, Decoded, StorageValue};
 use smoldot::trie::{self, HashFunction, Nibble, TrieEntryVersion};
 use subxt::config::{Hasher, substrate::BlakeTwo256};
@@ -59,10 +60,7 @@ pub(super) fn start_of(spec: &ChainSpec) -> Result<Start, Error> {
 pub(super) fn genesis_hash(spec: &ChainSpec) -> [u8; 32] {
     let state_root = match spec.genesis_storage() {
         GenesisStorage::TrieRootHash(root) => *root,
-        GenesisStorage::Items(genesis) => {
-            let state = Vec::from_iter(genesis.iter());
-            trie::trie_root(TrieEntryVersion::V1, HashFunction::Blake2, &state)
-        }
+        GenesisStorage::Items(genesis) => state_root(&genesis),
     };
     let header = Header {
         parent_hash: [0; 32],
@@ -72,6 +70,25 @@ pub(super) fn genesis_hash(spec: &ChainSpec) -> [u8; 32] {
         digest: DigestRef::empty().into(),
     };
     header.hash(spec.block_number_bytes().into())
+}
+
+/// Smoldot's `trie_root` would do, but it can miss a key that ends just below a branch.
+fn state_root(genesis: &GenesisStorageItems) -> [u8; 32] {
+    let mut calculation = root_merkle_value(HashFunction::Blake2);
+    loop {
+        calculation = match calculation {
+            Calculation::Finished { hash } => return hash,
+            Calculation::NextKey(step) => {
+                let next = genesis.next_key(step.key_before(), step.or_equal(), step.prefix());
+                let next = next.map(Vec::from_iter);
+                step.inject_key(next.map(Vec::into_iter))
+            }
+            Calculation::StorageValue(step) => {
+                let value = genesis.value(&Vec::from_iter(step.key()));
+                step.inject(value.map(|value| (value, TrieEntryVersion::V1)))
+            }
+        };
+    }
 }
 
 /// A database with nothing but the runtime of genesis. Smoldot takes that instead of downloading
