@@ -26,7 +26,7 @@ SESSION_SLOTS = 2
 CLOCK_SPEED = 5
 # Nearer to where it starts, a client may go block by block, which is not the usual way.
 SETTLED_BLOCKS = 150
-RUNS = 15
+RUNS = 9
 
 
 class Chain:

@@ -30,6 +30,10 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 /// After so long without a new finalized block, the connection may have been lost.
 const STALE_AFTER: Duration = Duration::from_secs(10);
 
+/// A start that took so many blocks catches up once more. At twice this gap smoldot skips ahead by
+/// itself, and the block that a caller is reading then becomes unreadable.
+const LEFT_BEHIND: BlockNumber = 16;
+
 /// Closing takes milliseconds, unless the runtime that made the connection no longer runs.
 const CLOSE_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -100,9 +104,13 @@ impl Chain {
         let tip = peers_tip(&rpc, &boot_nodes).await?;
         let (backend, driver) = ChainHeadBackend::builder().build(rpc.clone());
         background.spawn(driver.for_each(|_| async {}));
-        let nodes = Nodes::Peers { boot_nodes };
+        let nodes = Nodes::Peers { boot_nodes: boot_nodes.clone() };
         let chain = Self::over(rpc, nodes, Arc::new(backend), background).await?;
-        let head = chain.finalized_from(tip).await?.number();
+        let mut head = chain.finalized_from(tip).await?.number();
+        let tip = peers_tip(&chain.rpc, &boot_nodes).await?;
+        if tip.saturating_sub(head) > LEFT_BEHIND {
+            head = chain.finalized_from(tip).await?.number();
+        }
         start.warn_if_far_behind(&chain.rpc, head.into()).await;
         Ok(chain)
     }
