@@ -1,3 +1,4 @@
+use super::aca_verify::fill_for_erasing;
 use super::setup::*;
 use crate::{AccountId, Market, Miners, Runtime, RuntimeCall, UNIT};
 use alloc::vec::Vec;
@@ -182,7 +183,7 @@ mod benchmarks {
     /// With the most keys that still let it finish.
     #[benchmark]
     fn purge() -> Result<(), BenchmarkError> {
-        super::aca_verify::fill_for_erasing();
+        fill_for_erasing();
         depart(KEYS_AT_ONCE - 1);
         Market::wind_up(STORE, |_| 0);
         let call = Prepared::report(Call::purge { store: STORE });
