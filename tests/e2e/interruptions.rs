@@ -77,13 +77,10 @@ fn a_transfer_that_broke_off_goes_on_from_a_place_that_is_the_same_for_every_fil
     let tiny = alice.put("tiny", &[10], &[]).remove(0);
 
     tap.meddle(Meddling::CutRequestAfter(4_000_000));
-    alice.write("large-0", &noise("large-0", 5_000_000));
-    alice.run(&["put", "large-0"]).fails(1, "run this again");
-    tap.meddle(Meddling::Nothing);
     tap.take();
     let large = alice.put("large", &[5_000_000], &[]).remove(0);
-    let sent_again: usize = tap.take().iter().map(|seen| seen.received.len()).sum();
-    assert!((1_000_000..1_500_000).contains(&sent_again), "{sent_again}");
+    let sent = Vec::from_iter(tap.take().iter().map(|seen| seen.received.len()));
+    assert!(matches!(sent[..], [.., 4_000_000, 1_000_000..1_500_000]), "{sent:?}");
 
     let resumed = [tiny, large].map(|file| {
         tap.meddle(Meddling::CutAfter(3_000_000));

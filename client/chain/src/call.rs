@@ -32,6 +32,16 @@ impl Call {
         Self::new("Market", "request_upload", (store, fid, size, term, max_price, label).encode())
     }
 
+    /// Gives the signer's open upload `blocks` more for its bytes.
+    pub fn extend_upload(
+        store: StoreId,
+        fid: Fid,
+        blocks: BlockNumber,
+        max_price: Balance,
+    ) -> Self {
+        Self::new("Market", "extend_upload", (store, fid, blocks, max_price).encode()).since(3)
+    }
+
     /// Pays for the signer's file until block `expires`.
     pub fn renew(store: StoreId, fid: Fid, expires: BlockNumber, max_price: Balance) -> Self {
         Self::new("Market", "renew", (store, fid, expires, max_price).encode())

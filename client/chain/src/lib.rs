@@ -9,8 +9,8 @@
 //! The crate links neither the runtime nor the node. Storage keys and call indexes come from the
 //! checked-in `metadata.scale`.
 
-mod block;
 mod approvals;
+mod block;
 mod call;
 mod catalogue;
 mod chain;
@@ -24,6 +24,7 @@ mod shelving;
 mod state;
 mod submit;
 mod token_keys;
+mod upload_time;
 
 pub use block::Block;
 pub use call::Call;

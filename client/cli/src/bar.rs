@@ -46,6 +46,12 @@ impl Bar {
         })
     }
 
+    /// Prints warnings from anywhere, without tearing the bar.
+    pub fn warner(&self) -> impl Fn(&str) + Send + Sync + use<> {
+        let bar = self.0.clone();
+        move |warning| bar.suspend(|| eprintln!("warning: {warning}"))
+    }
+
     /// Runs `print` while the bar is off the screen.
     pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
         self.0.suspend(print)

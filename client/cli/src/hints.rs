@@ -1,6 +1,6 @@
 //! The library's errors in the command line's terms: which flag or command would help.
 
-use pir_dsn_sdk::Error;
+use pir_dsn_sdk::{Error, LossCause};
 
 const BUY_TOKENS: &str = "`pir-dsn tokens buy`";
 
@@ -55,7 +55,16 @@ fn advice(error: &Error) -> Option<&'static str> {
         Error::StoreClosing(_) => "choose another with --store",
         Error::StoreFull { .. } | Error::Declined { .. } => "try another --store",
         Error::TokensTooDear { .. } => "raise --max-price, or buy fewer with `pir-dsn tokens buy`",
-        Error::Undelivered { .. } => "run this again to go on",
+        Error::Undelivered { .. } => {
+            "run this again to go on; a request that was made and runs out loses its deposit"
+        }
+        Error::DepositLost(lost) => match lost.cause {
+            LossCause::SourceChanged => {
+                "put it back as it was and run this again soon, or store it anew when it is at rest"
+            }
+            LossCause::WrongSize => "the price is refunded; try another --store",
+            _ => "the price is refunded; run this again to go on from what the miners have kept",
+        },
         Error::UnknownName(name) if name == "-" => "standard input has no link either",
         Error::UnknownName(_) => "`pir-dsn ls` lists yours, and others need a link",
         Error::AmbiguousName { .. } => "give the link of one, from `pir-dsn ls`",

@@ -71,7 +71,7 @@ pub async fn put(context: &Context, args: PutArgs) -> anyhow::Result<()> {
     options.max_price = args.price.max_price;
     options.progress = bar.follow();
 
-    let upload = client.prepare(&key, &sources, &options).await?;
+    let mut upload = client.prepare(&key, &sources, &options).await?;
     let stores = Vec::from_iter(upload.stores().iter().map(|store| format!("store {store}")));
     let why =
         if options.stores.is_empty() { " (picked for you; --store names another)" } else { "" };
@@ -86,6 +86,8 @@ pub async fn put(context: &Context, args: PutArgs) -> anyhow::Result<()> {
     }
     bar.suspend(|| eprintln!("Keeping {what} costs at most {}.", upload.price()));
 
+    let warn = bar.warner();
+    upload.on_lost_deposit(move |loss| warn(&loss.to_string()));
     let mut printed = Ok(());
     let print = |file: Stored| {
         if printed.is_ok() {

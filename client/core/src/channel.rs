@@ -82,7 +82,7 @@ impl<'a> Channel<'a> {
         Ok(bytes)
     }
 
-    async fn reply(&mut self) -> Result<Reply, Error> {
+    pub(crate) async fn reply(&mut self) -> Result<Reply, Error> {
         let len = self.read(size_of::<u32>(), PATIENCE).await?;
         match len.first_chunk().map(|len| u32::from_le_bytes(*len) as usize) {
             Some(len @ ..=MAX_MESSAGE_LEN) => decode_reply(&self.read(len, PATIENCE).await?),

@@ -4,7 +4,8 @@ use crate::link::FileKey;
 use crate::staging::two_passes;
 use crate::{Error, envelope};
 use pir_dsn_types::Entry;
-use std::io::{Read, Seek, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::Path;
 
 /// Something to store, which can be read again and again.
@@ -21,7 +22,7 @@ pub trait Content: Send + Sync {
     /// How many bytes it has. If it grows beyond that, it is not stored.
     fn size(&self) -> u64;
 
-    /// Its bytes. This is called on the worker.
+    /// Its bytes. This is called on the worker, and again for each piece that is sent.
     fn open(&self) -> Result<Box<dyn ReadSeek>, Error>;
 }
 
@@ -53,9 +54,37 @@ impl Outgoing {
     pub(crate) fn stage(&self, out: impl Write) -> Result<(Entry, Option<FileKey>), Error> {
         let path = self.content.path();
         two_passes(&self.preamble(), self.content.open()?, self.secret.as_ref(), out)
-            .map_err(|error| Error::io("make a scratch copy of", path, error))?
+            .map_err(|error| self.unreadable(error))?
             .filter(|(entry, _)| entry.size <= self.size)
             .ok_or_else(|| Error::SourceChanged(path.into()))
+    }
+
+    /// A `part` of the bytes to store, from the content as it is now. It must not be sent unless
+    /// it is what [`Self::stage`] has written there.
+    pub(crate) fn read_part(
+        &self,
+        key: Option<FileKey>,
+        part: Range<u64>,
+    ) -> Result<Vec<u8>, Error> {
+        let mut content = self.content.open()?;
+        let preamble = self.preamble();
+        let plaintext_from = |offset: u64| -> io::Result<_> {
+            content.seek(SeekFrom::Start(offset.saturating_sub(preamble.len() as u64)))?;
+            Ok(preamble[offset.min(preamble.len() as u64) as usize..].chain(content))
+        };
+        let read = match key {
+            Some(key) => envelope::seal_part(key, part, plaintext_from),
+            None => plaintext_from(part.start).and_then(|plaintext| {
+                let mut bytes = Vec::with_capacity((part.end - part.start) as usize);
+                plaintext.take(part.end - part.start).read_to_end(&mut bytes).map(|_| bytes)
+            }),
+        };
+        read.map_err(|error| self.unreadable(error))
+    }
+
+    /// A folder's reader knows better which file is at fault.
+    fn unreadable(&self, error: io::Error) -> Error {
+        error.downcast().unwrap_or_else(|error| Error::io("read", self.content.path(), error))
     }
 
     fn preamble(&self) -> Vec<u8> {
@@ -68,7 +97,6 @@ impl Outgoing {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::io;
 
     /// It was five bytes long when it was measured.
     struct Log(&'static [u8]);

@@ -1,13 +1,13 @@
 //! Bringing the bytes for a request that someone else has signed, such as a wallet.
 
-use crate::blob::Cursor;
 use crate::content::Outgoing;
-use crate::deliver::{self, Delivery, StagedFile};
+use crate::deliver::{Ending, Job, Route, StagedFile, Watch};
 use crate::platform::Platform;
 use crate::target::Target;
 use crate::{Client, Content, Error, Link, Progress, Stored};
 use pir_dsn_chain_types::{Account, Amount};
 use pir_dsn_types::{Action, BlockNumber, Request, StoreId};
+use std::sync::Arc;
 
 /// For how many blocks a request that is not final yet is waited for.
 const PATIENCE: BlockNumber = 10;
@@ -27,13 +27,10 @@ impl Client {
         self.name_account().await?;
         let target = Target::read(&*self.chain.finalized().await?, store).await?;
         let limit = target.store.max_file_size;
-        let stage = move |platform: &Platform| {
-            let blob = platform.scratch()?;
-            let file = Outgoing::new(open(limit)?, None);
-            let (entry, _) = file.stage(Cursor::new(&blob))?;
-            Ok::<_, Error>((entry, blob, file.content.path().to_owned()))
-        };
-        let (entry, blob, path) = self.platform.blocking(stage).await?;
+        let stage =
+            move |_: &Platform| StagedFile::new([Outgoing::new(open(limit)?, None)].into(), 0);
+        let file = Arc::new(self.platform.blocking(stage).await?);
+        let entry = file.entry;
 
         let mut block = self.chain.finalized().await?;
         let claim = [(store, entry.fid)];
@@ -42,16 +39,17 @@ impl Client {
             |it: &Request<Account>| it.entry == entry && matches!(it.action, Action::Upload { .. });
         let listing = loop {
             let open = block.requests(store).await?.into_iter().find(|(_, it)| is_ours(it));
-            if let Some((request, opened)) = open {
-                let endpoint = &*self.platform.network.new_endpoint();
-                let meter = &progress.meter(entry.size);
-                let delivery =
-                    Delivery { platform: &self.platform, endpoint, target: &target, meter };
-                let delivered = delivery.run(vec![StagedFile { request, entry, blob, offset: 0 }]);
-                let answered = self.answered(block, opened.owner, &claim);
-                let block = deliver::until(answered, delivered, meter).await?;
+            if let Some((_, Request { owner, .. })) = open {
+                let route = Route::new(self, self.platform.network.new_endpoint().into(), target);
+                let meter = progress.meter(entry.size);
+                let job = Job::new(&route, file.clone(), &meter);
+                let (block, mut endings) = Watch::run(self, owner, &[&job], block, &meter).await?;
                 let listing = block.listings(&claim).await?.pop().flatten();
-                break listing.ok_or(Error::Declined { store, path })?;
+                break listing.ok_or_else(|| match endings.remove(&job.claim()) {
+                    Some(Ending::RanOut(loss)) => Error::DepositLost(loss),
+                    Some(Ending::Closed(error) | Ending::Failed(error)) => error,
+                    None => Error::Declined { store, path: file.path().into() },
+                })?;
             }
             match block.listings(&claim).await?.pop().flatten() {
                 Some(listing) => break listing,

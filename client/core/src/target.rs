@@ -6,6 +6,7 @@ use pir_dsn_chain_types::{Amount, Member, Store};
 use pir_dsn_types::{BlockNumber, Quorum, Quote, StoreId};
 
 /// An open store, and how to reach its members.
+#[derive(Clone)]
 pub(crate) struct Target {
     pub(crate) id: StoreId,
     pub(crate) members: Vec<Member>,

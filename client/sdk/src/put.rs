@@ -1,7 +1,7 @@
 //! Uploads of files, folders and pipes.
 
 use crate::{Amount, Client, Error, Index, Key, Link, Progress, PutOptions, Source, StoreId};
-use crate::{ThinShelf, blocking};
+use crate::{LostDeposit, ThinShelf, blocking};
 
 /// A file that the chain has finalized.
 #[derive(Clone, Debug)]
@@ -129,6 +129,12 @@ impl Upload {
     /// and the owner can pay it.
     pub async fn check(&self) -> Result<(), Error> {
         self.core.check().await
+    }
+
+    /// Calls `callback` with each lost deposit that is not the error of [`run`](Self::run), as when
+    /// a request has run out and is made again. Without it, those are logged as warnings.
+    pub fn on_lost_deposit(&mut self, callback: impl Fn(LostDeposit) + Send + Sync + 'static) {
+        self.core.on_lost_deposit(callback);
     }
 
     /// Pays and sends, and hands each file to `stored` once it is finalized, in their order.

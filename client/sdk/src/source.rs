@@ -1,10 +1,10 @@
 //! What a user wants stored: a file, a folder or a pipe.
 
-use crate::{Error, Home, folder};
+use crate::{Error, Home, folder::Archive};
 use pir_dsn_core::{Content, MAX_NAME_LEN, ReadSeek};
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -31,12 +31,11 @@ struct Opened {
     name: OsString,
     size: u64,
     kind: Kind,
-    home: Home,
 }
 
 enum Kind {
     File,
-    Folder,
+    Folder(Archive),
     /// All that came through a pipe.
     Spool(File),
 }
@@ -62,11 +61,13 @@ impl Source {
     pub(crate) fn open(self, home: &Home, limit: u64) -> Result<Box<dyn Content>, Error> {
         let name = self.name()?;
         let (kind, size) = if !self.is_stdin() && self.path().is_dir() {
-            (Kind::Folder, folder::packed_len(self.path(), &name)?)
+            let archive = Archive::list(self.path(), &name)?;
+            let size = archive.size();
+            (Kind::Folder(archive), size)
         } else {
             self.measure(home, limit)?
         };
-        Ok(Box::new(Opened { source: self, name, size, kind, home: home.clone() }))
+        Ok(Box::new(Opened { source: self, name, size, kind }))
     }
 
     fn measure(&self, home: &Home, limit: u64) -> Result<(Kind, u64), Error> {
@@ -126,7 +127,7 @@ impl Content for Opened {
     }
 
     fn is_folder(&self) -> bool {
-        matches!(self.kind, Kind::Folder)
+        matches!(self.kind, Kind::Folder(_))
     }
 
     fn size(&self) -> u64 {
@@ -135,18 +136,11 @@ impl Content for Opened {
 
     fn open(&self) -> Result<Box<dyn ReadSeek>, Error> {
         let unreadable = |error| self.source.unreadable(error);
-        Ok(Box::new(match &self.kind {
-            Kind::File => File::open(self.path()).map_err(unreadable)?,
-            Kind::Spool(spool) => spool.try_clone().map_err(unreadable)?,
-            Kind::Folder => {
-                let archive = self.home.scratch()?;
-                let mut buffered = BufWriter::new(&archive);
-                folder::pack(self.path(), &self.name, &mut buffered)?;
-                buffered.flush().map_err(|error| Error::io("write in", self.home.path(), error))?;
-                drop(buffered);
-                archive
-            }
-        }))
+        Ok(match &self.kind {
+            Kind::File => Box::new(File::open(self.path()).map_err(unreadable)?),
+            Kind::Spool(spool) => Box::new(spool.try_clone().map_err(unreadable)?),
+            Kind::Folder(archive) => Box::new(archive.clone()),
+        })
     }
 }
 
@@ -174,13 +168,18 @@ mod tests {
         let dir = tempfile::tempdir().unwrap();
         let (home, folder) = (Home::open(Some(dir.path().into())).unwrap(), dir.path().join("a"));
         std::fs::create_dir(&folder).unwrap();
-        let length = |it: &dyn Content| it.open().unwrap().seek(io::SeekFrom::End(0)).unwrap();
+        let read = |it: &dyn Content| {
+            let mut bytes = Vec::new();
+            it.open().unwrap().read_to_end(&mut bytes).unwrap();
+            bytes
+        };
         for path in [folder.join("b"), folder.clone()] {
             std::fs::write(folder.join("b"), "short").unwrap();
             let opened = Source::Path(path).open(&home, u64::MAX).unwrap();
-            assert_eq!(length(&*opened), opened.size());
-            std::fs::write(folder.join("b"), [0; 600]).unwrap();
-            assert!(length(&*opened) > opened.size());
+            let before = read(&*opened);
+            assert_eq!(before.len() as u64, opened.size());
+            std::fs::write(folder.join("b"), "other").unwrap();
+            assert_ne!(read(&*opened), before);
         }
     }
 }

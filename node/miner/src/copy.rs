@@ -1,14 +1,16 @@
 //! Copying missing files from the other members: an upload that did not reach us, or all that
 //! happened while we were away.
 
-use crate::blobs::{Blobs, Round};
+use crate::blobs::{Blobs, Part, Round};
 use crate::{chain_state::ChainState, counters::Counters, snapshot::StoreSnapshot};
 use futures::{StreamExt, stream::FuturesUnordered};
 use pir_dsn_chain::Member;
 use pir_dsn_types::{BlockNumber, Entry, Fid};
-use pir_dsn_wire::{self as wire, Channel, Endpoint, Reply, Request};
+use pir_dsn_wire::relay::RelayRequest;
+use pir_dsn_wire::{self as wire, AnyRequest, Channel, Endpoint, Refusal, Reply, Request};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+use tokio::task::block_in_place;
 
 /// For how many blocks the owner is left to bring an upload's bytes itself.
 const HEAD_START: BlockNumber = 3;
@@ -69,10 +71,12 @@ impl Copier {
     /// Takes the file from the members that offer it, quickest first, until the bytes are right.
     /// Says whether we hold it now.
     pub async fn fetch(&self, snapshot: &StoreSnapshot, entry: Entry) -> bool {
+        self.fetch_rest(snapshot, entry).await;
+        let whole = AnyRequest::Basic(Request::Copy(entry));
         let mut untried: Vec<&Member> = snapshot.other_members().collect();
         while !self.blobs.holds(&entry)
             && self.blobs.fits(&entry, self.blobs.room())
-            && let Some((member, mut channel)) = self.first_offer(&untried, entry).await
+            && let Some((member, mut channel)) = self.first_offer(&untried, whole).await
         {
             let fid = entry.fid;
             let from = member.account;
@@ -86,6 +90,57 @@ impl Copier {
             untried.retain(|other| other.peer != member.peer);
         }
         self.blobs.holds(&entry)
+    }
+
+    /// Adds to `part` what `member` has and gets, and says whether that completed the file.
+    pub async fn tail(
+        &self,
+        member: &Member,
+        part: &Part,
+        entry: Entry,
+    ) -> Result<bool, wire::Error> {
+        let from = part.arrived();
+        let request = AnyRequest::Relay(RelayRequest::Tail { entry, from });
+        let mut channel = self.ask(member, request).await?;
+        let received = self.blobs.receive_pieces(&mut channel, part, from, false).await;
+        let fid = entry.fid;
+        match &received {
+            Ok(true) => {
+                self.counters.copies.inc();
+                tracing::debug!(%fid, from = %member.account, "took a file from a member");
+            }
+            Err(error @ wire::Error::Refused(Refusal::WrongBytes)) => {
+                tracing::warn!(%fid, from = %member.account, %error, "bad copy");
+            }
+            _ => {}
+        }
+        received
+    }
+
+    /// Goes on from the start that an upload has left here, if there is one.
+    async fn fetch_rest(&self, snapshot: &StoreSnapshot, entry: Entry) {
+        let is_begun = |part: &Part| (1..entry.size).contains(&part.arrived());
+        if !self.blobs.part(&entry).is_some_and(|part| is_begun(&part)) {
+            return;
+        }
+        let Ok(part) = block_in_place(|| self.blobs.open_part(entry)) else { return };
+        let mut untried: Vec<&Member> = snapshot.other_members().collect();
+        while is_begun(&part) && !self.blobs.holds(&entry) {
+            let start = part.arrived();
+            let rest = AnyRequest::Relay(RelayRequest::CopyRest { entry, from: start });
+            let Some((member, mut channel)) = self.first_offer(&untried, rest).await else { break };
+            let fid = entry.fid;
+            let from = member.account;
+            match self.blobs.receive_pieces(&mut channel, &part, start, true).await {
+                Ok(true) => {
+                    self.counters.copies.inc();
+                    tracing::info!(%fid, %from, "copied the rest of a file");
+                }
+                Ok(false) => {}
+                Err(error) => tracing::warn!(%fid, %from, %error, "bad copy"),
+            }
+            untried.retain(|other| other.peer != member.peer);
+        }
     }
 
     /// The uploads whose owners have not brought them in time, starting after `last`.
@@ -124,11 +179,11 @@ impl Copier {
     async fn first_offer<'a>(
         &self,
         members: &[&'a Member],
-        entry: Entry,
+        request: AnyRequest,
     ) -> Option<(&'a Member, Channel)> {
         let mut offers = FuturesUnordered::new();
         for &member in members {
-            offers.push(async move { Some((member, self.ask(member, entry).await.ok()?)) });
+            offers.push(async move { Some((member, self.ask(member, request).await.ok()?)) });
         }
         let first = async {
             while let Some(offer) = offers.next().await {
@@ -141,9 +196,9 @@ impl Copier {
         tokio::time::timeout(SEARCH, first).await.ok()?
     }
 
-    async fn ask(&self, member: &Member, entry: Entry) -> Result<Channel, wire::Error> {
+    async fn ask(&self, member: &Member, request: AnyRequest) -> Result<Channel, wire::Error> {
         let mut channel = self.endpoint.open(&member.peer, &member.address).await?;
-        channel.send(&Request::Copy(entry)).await?;
+        channel.send(&request).await?;
         channel.expect(Reply::Ready).await?;
         Ok(channel)
     }

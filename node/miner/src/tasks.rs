@@ -46,23 +46,28 @@ impl Parts {
         let tokens = Arc::new(tokens);
         let queries =
             Queries::new(chain.clone(), blobs.clone(), tokens.clone(), counters.clone(), max_scan);
-        let uploads = Uploads::new(chain.clone(), blobs.clone(), counters.clone());
+        let uploads = Uploads::new(chain.clone(), self.copier());
         let members = Members { chain: chain.clone(), blobs: blobs.clone(), inbox: inbox.clone() };
         let server = Server::new(Handlers { uploads, queries, tokens, members }, counters.clone());
         tasks.spawn(server.clone().run(listener));
         server
     }
 
+    fn copier(&self) -> Copier {
+        let Self { blobs, endpoint, counters, .. } = self;
+        Copier { blobs: blobs.clone(), endpoint: endpoint.clone(), counters: counters.clone() }
+    }
+
     /// Starts all that keeps the store: following, copying, scrubbing, voting and proving.
     pub fn start_upkeep(self, tasks: &mut Tasks, rpc: &str) -> anyhow::Result<()> {
+        let copier = self.copier();
         let Self { keys, chain, records, blobs, endpoint, counters, inbox } = self;
         let account = keys.account.account();
         let follower = Follower::new(account, chain.clone(), records.clone(), blobs.clone())?;
         tasks.spawn(follower.run(rpc.into()));
         tasks.spawn(follow::best_blocks(chain.clone()));
 
-        let outbox = Outbox::new(endpoint.clone());
-        let copier = Copier { blobs: blobs.clone(), endpoint, counters: counters.clone() };
+        let outbox = Outbox::new(endpoint);
         tasks.spawn(copier.clone().run(chain.clone()));
         tasks.spawn(Scrubber { chain: chain.clone(), blobs: blobs.clone(), counters }.run());
 

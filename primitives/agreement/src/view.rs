@@ -42,7 +42,7 @@ pub struct Open {
     pub entry: Entry,
     /// What it asks for.
     pub action: Action,
-    /// The block that opened it.
+    /// The block that opened it, plus any extra time that its owner has bought.
     pub opened: BlockNumber,
     /// How the store lists the file's FID at this version.
     pub listing: Option<Listing>,

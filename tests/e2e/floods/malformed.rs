@@ -3,6 +3,7 @@
 use crate::harness::{Network, RUNTIME, cap};
 use pir_dsn_chain::Call;
 use pir_dsn_types::{Entry, Fid, RequestId, StoreId, Version};
+use pir_dsn_wire::relay::RelayRequest;
 use pir_dsn_wire::{Channel, Endpoint, Error, Identity, Query, Refusal, Reply, Request, Scheme};
 use rustix::process::Resource;
 
@@ -59,6 +60,20 @@ fn a_miner_refuses_malformed_requests_and_goes_on_serving() {
             (Request::Agree, Refusal::NotAMember),
         ] {
             assert_eq!(refusal(send(request).await).await, expected, "{request:?}");
+        }
+
+        let empty = Entry { size: 0, ..promised };
+        for (request, expected) in [
+            (RelayRequest::Tail { entry: held, from: 0 }, Refusal::NotAMember),
+            (RelayRequest::CopyRest { entry: held, from: 0 }, Refusal::NotAMember),
+            (
+                RelayRequest::Offer { store, request: RequestId(1), entry: empty },
+                Refusal::Malformed,
+            ),
+        ] {
+            let mut channel = open().await;
+            channel.send(&request).await.unwrap();
+            assert_eq!(refusal(channel).await, expected, "{request:?}");
         }
 
         // Longer than this store's query, and no coefficient of it is below the modulus.

@@ -14,7 +14,7 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::sync::watch;
 use tokio_util::{compat::FuturesAsyncReadCompatExt, task::AbortOnDropHandle};
 
-/// What the relay does to clients. Fellow members always get through.
+/// What the relay does to clients. Fellow members get through, unless it says otherwise.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Meddling {
     Nothing,
@@ -26,6 +26,10 @@ pub enum Meddling {
     CutAfter(usize),
     /// Hangs up after passing on so many of the client's bytes.
     CutRequestAfter(usize),
+    /// Passes on so many of the client's bytes, and keeps the rest waiting.
+    StallRequestAfter(usize),
+    /// Alters what the miner sends to fellow members, after so many bytes on a channel.
+    AlterForFellowsAfter(usize),
     /// Passes on 16 KiB of the miner's bytes a second.
     Trickle,
 }
@@ -93,6 +97,12 @@ impl MinerTap {
         self.relay.meddling.send_replace(meddling);
     }
 
+    /// How many bytes clients have sent since the last [`Self::take`].
+    pub fn received(&self) -> usize {
+        let seen = self.relay.seen.lock().unwrap();
+        seen.iter().map(|seen| seen.lock().unwrap().received.len()).sum()
+    }
+
     /// The channels that clients have opened since the last call.
     pub fn take(&self) -> Vec<Seen> {
         let mut seen = self.relay.seen.lock().unwrap();
@@ -104,7 +114,10 @@ impl Relay {
     async fn pass(self: Arc<Self>, peer: PeerKey, outer: Channel) -> io::Result<()> {
         let seen = Arc::new(Mutex::new(Seen { peer, received: Vec::new(), answered: Vec::new() }));
         let (identity, meddling) = match self.fellows.get(&peer) {
-            Some(fellow) => (fellow.clone(), Meddling::Nothing),
+            Some(fellow) => match *self.meddling.borrow() {
+                altering @ Meddling::AlterForFellowsAfter(_) => (fellow.clone(), altering),
+                _ => (fellow.clone(), Meddling::Nothing),
+            },
             None => {
                 self.seen.lock().unwrap().push(seen.clone());
                 let mut meddling = self.meddling.subscribe();
@@ -114,7 +127,8 @@ impl Relay {
                     Meddling::Delay(delay) => tokio::time::sleep(delay).await,
                     _ => {}
                 }
-                (Identity::fresh(), now)
+                let is_for_fellows = matches!(now, Meddling::AlterForFellowsAfter(_));
+                (Identity::fresh(), if is_for_fellows { Meddling::Nothing } else { now })
             }
         };
         let endpoint = Endpoint::new(&identity);
@@ -123,6 +137,7 @@ impl Relay {
         let (from_miner, to_miner) = tokio::io::split(inner.into_stream().compat());
         let upward = match meddling {
             Meddling::CutRequestAfter(limit) => Meddling::CutAfter(limit),
+            Meddling::StallRequestAfter(_) => meddling,
             _ => Meddling::Nothing,
         };
         let up = pump(from_client, to_miner, upward, |bytes| {
@@ -143,12 +158,19 @@ pub async fn pump(
     mut seen: impl FnMut(&[u8]),
 ) -> io::Result<()> {
     let mut left = if let Meddling::CutAfter(limit) = meddling { limit } else { usize::MAX };
+    let mut passed = 0;
     let mut piece = vec![0; 16 * 1024];
     loop {
         let len = from.read(&mut piece).await?.min(left);
         if len == 0 {
             return to.shutdown().await;
         }
+        match meddling {
+            Meddling::StallRequestAfter(limit) if passed >= limit => std::future::pending().await,
+            Meddling::AlterForFellowsAfter(limit) if passed >= limit => piece[0] ^= 1,
+            _ => {}
+        }
+        passed += len;
         seen(&piece[..len]);
         to.write_all(&piece[..len]).await?;
         to.flush().await?;

@@ -6,7 +6,7 @@ use pir_dsn_aca::{Accumulator, Prover, Sha256};
 use pir_dsn_chain::{Call, Chain, Key};
 use pir_dsn_tokens::Issuer;
 use pir_dsn_types::{Answer, Ballot, Batch, Certificate, Entry, Offer, Outcome, PeerKey, StoreId};
-use pir_dsn_wire::{Channel, Endpoint, Error, Refusal, Reply, Request};
+use pir_dsn_wire::{AnyRequest, Channel, Endpoint, Error, Refusal, Reply, Request};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -29,6 +29,8 @@ pub enum Trick {
     FalsePartial(u64),
     /// Takes all of an upload, and then asks for another try.
     BusyAfterUpload,
+    /// Claims to have so many bytes of an upload that comes in pieces.
+    FalseReport(u64),
     /// Signs tokens with another key than that on chain.
     WrongSignature,
 }
@@ -119,7 +121,18 @@ impl Mock {
 }
 
 async fn play((trick, record): Part, mut channel: Channel) -> Result<(), Error> {
-    let request: Request = channel.receive().await?;
+    let request = match (channel.receive().await?, trick) {
+        (AnyRequest::Basic(request), _) => request,
+        (_, Trick::FalseReport(len)) => {
+            record.lock().unwrap().requests += 1;
+            channel.reply(Ok(Reply::Ready)).await?;
+            channel.write(&len.to_le_bytes()).await?;
+            channel.close().await;
+            return Ok(());
+        }
+        // Like an older miner, it knows no other request.
+        _ => return refuse(channel, Refusal::Malformed).await,
+    };
     record.lock().unwrap().requests += 1;
     let ready = Ok(Reply::Ready);
     match (trick, request) {

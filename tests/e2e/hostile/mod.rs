@@ -41,6 +41,8 @@ fn no_trick_makes_a_client_hang_or_fill_its_memory_or_disk() {
     for (trick, words) in [
         (Trick::FalsePartial(1000), "do not match"),
         (Trick::FalsePartial(u64::MAX), "do not match"),
+        (Trick::FalseReport(1000), "malformed message"),
+        (Trick::FalseReport(u64::MAX), "malformed message"),
         (Trick::BusyAfterUpload, "it is busy"),
         (Trick::OversizedReply, "malformed message"),
     ] {

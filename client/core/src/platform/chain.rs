@@ -28,6 +28,13 @@ pub trait Chain: Send + Sync {
     /// Signs and sends `transaction`, and returns a finalized block in which it has taken effect.
     async fn submit(&self, transaction: Transaction) -> Result<Arc<dyn Block>, Error>;
 
+    /// Buys each of these open uploads more time if it can, in one transaction. A chain that
+    /// cannot do that refuses with the name `UnknownCall`.
+    async fn extend_uploads(&self, _extensions: Vec<Extension>) -> Result<(), Error> {
+        let message = "this connection cannot extend uploads".into();
+        Err(Error::Refused { name: "UnknownCall".into(), message })
+    }
+
     /// Lets go of the connection. If nothing else uses it, it is closed when this returns.
     async fn close(self: Arc<Self>);
 }
@@ -103,6 +110,14 @@ pub trait AccountState: Send + Sync {
     /// How each store lists each file.
     async fn listings(&self, files: &[(StoreId, Fid)]) -> Result<Vec<Option<Listing>>, Error>;
 
+    /// The time of each of these upload requests, if it is open and that is known.
+    async fn upload_times(
+        &self,
+        requests: &[(StoreId, RequestId)],
+    ) -> Result<Vec<Option<UploadTime>>, Error> {
+        Ok(vec![None; requests.len()])
+    }
+
     /// The claim of `owner` on each of these files.
     async fn holdings(
         &self,
@@ -137,6 +152,25 @@ pub struct Terms {
     pub max_open_requests: u32,
     /// For how many blocks a request stays open before anyone may close it.
     pub request_window: BlockNumber,
+}
+
+/// From when a store counts the time for an upload's bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UploadTime {
+    /// The block that opened the request.
+    pub opened: BlockNumber,
+    /// The blocks that its owner has added.
+    pub extra: BlockNumber,
+}
+
+/// More time for an open upload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the fields are the arguments of `Market.extend_upload`")]
+pub struct Extension {
+    pub store: StoreId,
+    pub fid: Fid,
+    pub blocks: BlockNumber,
+    pub max_price: Amount,
 }
 
 /// Calls that are signed together.

@@ -9,6 +9,7 @@ mod network;
 mod storage;
 
 pub use chain::{AccountState, Block, Call, Chain, Owner, Terms, Transaction};
+pub use chain::{Extension, UploadTime};
 pub use memory_blob::MemoryBlob;
 pub use network::{Endpoint, Network, Stream};
 pub use storage::{Blob, Draft, Files, NameRecord, PartialFetch, Records};

@@ -119,7 +119,8 @@ impl Candidates {
             period,
             files: files.into(),
             targets,
-            endpoint,
+            endpoint: endpoint.into(),
+            on_lost_deposit: Box::new(|loss| tracing::warn!("{loss}")),
             is_checked: AtomicBool::new(false),
         };
         upload.check_sizes().map(|()| upload)

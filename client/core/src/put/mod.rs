@@ -3,15 +3,17 @@
 mod bill;
 mod choose;
 mod group;
+mod rounds;
 mod thin_shelves;
 
 pub use bill::Priced;
 pub use choose::Candidates;
 
 use crate::content::Outgoing;
+use crate::deliver::{self, Route};
 use crate::platform::Endpoint;
 use crate::target::Target;
-use crate::{Client, Error, Link, Progress, deliver, requests};
+use crate::{Client, Error, Link, LostDeposit, Progress, requests};
 use futures::future::try_join_all;
 use futures::{FutureExt, StreamExt, stream::FuturesOrdered};
 use pir_dsn_chain_types::{Account, Amount};
@@ -25,8 +27,8 @@ use std::time::Duration;
 /// Groups under way: one being requested, and the others being sent or confirmed.
 const GROUPS_AT_ONCE: usize = 4;
 
-/// The bytes under way, unless one file is larger. Each takes scratch space, and a store waits
-/// only so long for the bytes of an open request.
+/// The bytes under way, unless one file is larger. A request that waits for its turn holds room
+/// in the store, and its time costs deposits.
 const BYTES_AT_ONCE: u64 = 256 << 20;
 
 /// How to store files.
@@ -81,7 +83,8 @@ pub struct Upload {
     period: BlockNumber,
     files: Arc<[Outgoing]>,
     targets: Vec<Target>,
-    endpoint: Box<dyn Endpoint>,
+    endpoint: Arc<dyn Endpoint>,
+    on_lost_deposit: Box<dyn Fn(LostDeposit) + Send + Sync>,
     is_checked: AtomicBool,
 }
 
@@ -98,6 +101,12 @@ impl Upload {
         self.targets.iter().map(|target| target.id).collect()
     }
 
+    /// Calls `callback` with each lost deposit that is not the error of [`run`](Self::run), as when
+    /// a request has run out and is made again. Without it, those are logged as warnings.
+    pub fn on_lost_deposit(&mut self, callback: impl Fn(LostDeposit) + Send + Sync + 'static) {
+        self.on_lost_deposit = Box::new(callback);
+    }
+
     /// Pays and sends, and hands each file to `stored` once it is finalized, in their order.
     ///
     /// Nothing is requested unless [`check`](Self::check) passes. A rerun goes on from where an
@@ -106,6 +115,9 @@ impl Upload {
         self.check().await?;
         let total: u64 = self.files.iter().map(|file| file.size).sum();
         let meter = self.options.progress.meter(total.saturating_mul(self.targets.len() as u64));
+
+        let route = |to: &Target| Route::new(&self.client, self.endpoint.clone(), to.clone());
+        let routes = Vec::from_iter(self.targets.iter().map(route));
 
         let mut waiting = self.groups();
         let mut under_way = FuturesOrdered::new();
@@ -118,13 +130,17 @@ impl Upload {
                 && let Some(Group { files, bytes }) = waiting.pop_front_if(|it| it.bytes <= room)
             {
                 room -= bytes;
-                under_way.push_back(self.store(files, &meter).map(move |it| (it, bytes)).boxed());
+                let stored = self.store(files, &routes, &meter);
+                under_way.push_back(stored.map(move |it| (it, bytes)).boxed());
             }
             let Some((results, bytes)) = under_way.next().await else { break };
             room += bytes;
             for result in results.unwrap_or_else(|error| vec![Err(error)]) {
                 match result {
                     Ok(file) => stored(file),
+                    Err(Error::DepositLost(loss)) if failure.is_some() => {
+                        (self.on_lost_deposit)(loss);
+                    }
                     Err(error) => failure = failure.or(Some(error)),
                 }
             }

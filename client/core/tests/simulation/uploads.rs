@@ -45,7 +45,7 @@ fn world(policy: Option<ShelfPolicy>) -> Arc<World> {
     World::new(&State::default().with_store(4, policy).with_token_price(0), 0)
 }
 
-async fn prepare(client: Client, files: Vec<File>) -> Result<Upload, Error> {
+pub async fn prepare(client: Client, files: Vec<impl Content + 'static>) -> Result<Upload, Error> {
     let files = files.into_iter().map(|file| Box::new(file) as Box<dyn Content>).collect();
     client.candidates(&PutOptions::default()).await?.prepare(files).await
 }

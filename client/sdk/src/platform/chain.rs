@@ -4,6 +4,7 @@ use async_trait::async_trait;
 use futures::{StreamExt, stream::BoxStream};
 use pir_dsn_chain::{self as native, Account, Amount, Balance, Error, Key, Member, Store, TERMS};
 use pir_dsn_core::platform::{AccountState, Block, Call, Chain, Owner, Terms, Transaction};
+use pir_dsn_core::platform::{Extension, UploadTime};
 use pir_dsn_types::catalogue::Summary;
 use pir_dsn_types::shelves::Shelving;
 use pir_dsn_types::tokens::{Purchase, TokenKey};
@@ -23,6 +24,11 @@ struct Finalized(native::Block);
 impl Connection {
     pub(crate) fn new(chain: native::Chain, key: Option<Key>) -> Self {
         Self { chain, signer: key.map(Signer) }
+    }
+
+    fn key(&self) -> Result<&Key, Error> {
+        let no_key = || Error::NotIncluded("there is no key to sign it".into());
+        self.signer.as_ref().map(|Signer(key)| key).ok_or_else(no_key)
     }
 }
 
@@ -51,14 +57,23 @@ impl Chain for Connection {
     }
 
     async fn submit(&self, transaction: Transaction) -> Result<Arc<dyn Block>, Error> {
-        let no_key = || Error::NotIncluded("there is no key to sign it".into());
-        let Signer(key) = self.signer.as_ref().ok_or_else(no_key)?;
         let encode = |calls: Vec<Call>| Vec::from_iter(calls.into_iter().map(encoded));
         let call = match transaction {
             Transaction::AllOrNone(calls) => native::Call::all(&encode(calls)),
             Transaction::EachAlone(calls) => native::Call::each(&encode(calls)),
         };
-        Ok(Arc::new(Finalized(self.chain.submit(key, &call).await?)))
+        Ok(Arc::new(Finalized(self.chain.submit(self.key()?, &call).await?)))
+    }
+
+    async fn extend_uploads(&self, extensions: Vec<Extension>) -> Result<(), Error> {
+        let encode = |Extension { store, fid, blocks, max_price }| {
+            native::Call::extend_upload(store, fid, blocks, max_price.0)
+        };
+        if true {
+            return Err(Error::Refused { name: "UnknownCall".into(), message: String::new() });
+        } // UNTIL-RUNTIME-3
+        let call = native::Call::each(&Vec::from_iter(extensions.into_iter().map(encode)));
+        self.chain.submit(self.key()?, &call).await.map(drop)
     }
 
     async fn close(self: Arc<Self>) {
@@ -169,6 +184,14 @@ impl AccountState for Finalized {
 
     async fn listings(&self, files: &[(StoreId, Fid)]) -> Result<Vec<Option<Listing>>, Error> {
         self.0.listings(files).await
+    }
+
+    async fn upload_times(
+        &self,
+        requests: &[(StoreId, RequestId)],
+    ) -> Result<Vec<Option<UploadTime>>, Error> {
+        let times = self.0.upload_times(requests).await?.into_iter();
+        Ok(times.map(|time| time.map(|(opened, extra)| UploadTime { opened, extra })).collect())
     }
 
     async fn holdings(

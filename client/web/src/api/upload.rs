@@ -8,9 +8,9 @@ use axum::extract::{Request, State};
 use axum::response::Response;
 use bytesize::ByteSize;
 use futures::StreamExt;
-use pir_dsn_sdk::{Client, Error, PutOptions, Source, StoreId, StoreInfo};
+use pir_dsn_sdk::{Client, Error, LostDeposit, PutOptions, Source, StoreId, StoreInfo};
 use serde_json::{Value, json};
-use std::{fs::File, os::fd::AsRawFd, time::Duration};
+use std::{fs::File, os::fd::AsRawFd, sync::mpsc, time::Duration};
 use tokio::{io::AsyncWriteExt, time::timeout};
 
 pub async fn store(State(api): Shared, request: Request) -> Result<Response, ApiError> {
@@ -28,15 +28,24 @@ pub async fn store(State(api): Shared, request: Request) -> Result<Response, Api
         let _content = content;
         options.progress = progress;
         let put = async |client: Client| {
-            let upload = client.prepare(&key, &[source], &options).await?;
-            let warnings = warnings::of_upload(&api.backend, &upload.thin_shelves().await?);
+            let mut upload = client.prepare(&key, &[source], &options).await?;
+            let mut warnings = warnings::of_upload(&api.backend, &upload.thin_shelves().await?);
+            let (lost, losses) = mpsc::channel();
+            upload.on_lost_deposit(move |loss| drop(lost.send(loss)));
             let mut stored = Value::Null;
             upload.run(|file| stored = crate::json::stored(&file)).await?;
+            warnings.extend(losses.try_iter().map(lost_deposit));
             Ok(crate::json::merged(stored, json!({ "warnings": warnings })))
         };
         api.backend.with_lasting(put).await
     })
     .await
+}
+
+/// The path is one that only this server knows.
+fn lost_deposit(loss: LostDeposit) -> Value {
+    let message = loss.to_string().replace(&format!("{:?}", loss.path), "the file");
+    json!({ "code": "deposit_lost", "message": message, "store": loss.store.0 })
 }
 
 fn options(params: &mut Params) -> Result<PutOptions, ApiError> {

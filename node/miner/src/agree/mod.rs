@@ -113,7 +113,7 @@ impl Voter {
 
 fn view(blobs: &Blobs, snapshot: &StoreSnapshot) -> View {
     let room = blobs.room();
-    let open = |&OpenRequest { id, entry, action, opened, listing }| {
+    let open = |&OpenRequest { id, entry, action, opened, extra_time, listing }| {
         let bytes = if blobs.holds(&entry) {
             Bytes::Held
         } else if blobs.has_failed(&entry)
@@ -123,7 +123,7 @@ fn view(blobs: &Blobs, snapshot: &StoreSnapshot) -> View {
         } else {
             Bytes::Missing
         };
-        Open { id, entry, action, opened, listing, bytes }
+        Open { id, entry, action, opened: opened.saturating_add(extra_time), listing, bytes }
     };
     View {
         chain: snapshot.block.chain().id(),

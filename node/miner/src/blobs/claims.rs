@@ -60,7 +60,7 @@ impl Blobs {
             self.trees.remove(fid)?;
             tracing::debug!(%fid, "erased a file");
         }
-        Ok(())
+        self.prune_parts(uploads)
     }
 
     fn round(&self, after: Fid, first: fn(&Inventory, FidRange) -> Option<Entry>) -> Round<'_> {

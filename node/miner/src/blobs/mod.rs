@@ -4,6 +4,7 @@
 //! blobs/FID   exactly the stored bytes
 //! trees/FID   their hash tree, for a file of more than 16 KiB
 //! incoming/   either of them, while it is being written
+//! parts/      the checked start of a file that has not all come; see [`parts`]
 //! ```
 //!
 //! A file is checked against its FID, synced, and only then renamed into `blobs/`. A crash loses
@@ -13,15 +14,18 @@ mod check;
 mod claims;
 mod folder;
 mod inventory;
+mod parts;
 mod receive;
 #[cfg(test)]
 mod tests;
 mod tree;
 
 pub use claims::Round;
+pub use parts::Part;
 
 use folder::Folder;
 use inventory::{Condition, Inventory};
+use parts::Parts;
 use pir_dsn_types::{Entry, Fid, possession};
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
@@ -42,7 +46,8 @@ pub struct Blobs {
     losses: watch::Sender<()>,
     /// How many transfers of each file are under way.
     arriving: Mutex<HashMap<Entry, usize>>,
-    /// Transfers that broke off.
+    parts: Parts,
+    /// Transfers of whole files that broke off.
     partials: Mutex<HashMap<Entry, receive::Transfer>>,
     /// The files that the disk would not take, the last time that they came.
     failed: Mutex<HashSet<Entry>>,
@@ -73,6 +78,7 @@ impl Blobs {
             inventory: watch::Sender::new(inventory),
             losses: watch::Sender::default(),
             arriving: Mutex::default(),
+            parts: Parts::open(dir.join("parts"))?,
             partials: Mutex::default(),
             failed: Mutex::default(),
         })
@@ -105,7 +111,12 @@ impl Blobs {
 
     /// The size of the largest file that the disk can take now, with its tree.
     pub fn room(&self) -> u64 {
-        let free = free_bytes(&self.incoming).saturating_sub(RESERVE);
+        self.room_with(self.parts.abandoned_bytes())
+    }
+
+    /// The same, if `freed` more bytes were free.
+    fn room_with(&self, freed: u64) -> u64 {
+        let free = free_bytes(&self.incoming).saturating_add(freed).saturating_sub(RESERVE);
         free.saturating_sub(possession::tree_len(free))
     }
 

@@ -59,15 +59,17 @@ impl Blobs {
         let _arrival = Arrival::new(self, entry);
         let written = self.write(channel, entry, after).await;
         match written {
-            Ok(()) => {
-                lock(&self.failed).remove(&entry);
-                lock(&self.partials).remove(&entry);
-                self.inventory.send_modify(|inventory| inventory.add(entry));
-            }
+            Ok(()) => self.note_held(entry),
             Err(Error::Local(_)) => _ = lock(&self.failed).insert(entry),
             Err(_) => {}
         }
         written
+    }
+
+    pub(super) fn note_held(&self, entry: Entry) {
+        lock(&self.failed).remove(&entry);
+        lock(&self.partials).remove(&entry);
+        self.inventory.send_modify(|inventory| inventory.add(entry));
     }
 
     pub fn partial(&self, entry: &Entry) -> Option<Partial> {
@@ -78,6 +80,7 @@ impl Blobs {
     pub fn fits(&self, entry: &Entry, room: u64) -> bool {
         entry.size <= room
             || lock(&self.partials).get(entry).is_some_and(|kept| entry.size - kept.len <= room)
+            || self.part(entry).is_some_and(|part| entry.size - part.arrived() <= room)
     }
 
     pub fn is_arriving(&self, entry: &Entry) -> bool {
@@ -116,6 +119,7 @@ impl Blobs {
     }
 
     fn start(&self, entry: Entry) -> io::Result<Transfer> {
+        self.make_room(entry.size)?;
         let (file, path) = NamedTempFile::new_in(&self.incoming)?.into_parts();
         let tree = NewTree::start(&self.incoming, entry.size)?;
         let hasher = (entry.size > WORTH_RESUMING).then(blake3::Hasher::new);
@@ -148,10 +152,10 @@ impl Blobs {
 }
 
 /// Counts a transfer for as long as it lives, however it ends.
-struct Arrival<'a>(&'a Blobs, Entry);
+pub(super) struct Arrival<'a>(&'a Blobs, Entry);
 
 impl<'a> Arrival<'a> {
-    fn new(blobs: &'a Blobs, entry: Entry) -> Self {
+    pub(super) fn new(blobs: &'a Blobs, entry: Entry) -> Self {
         *lock(&blobs.arriving).entry(entry).or_default() += 1;
         Self(blobs, entry)
     }

@@ -31,6 +31,9 @@ impl Eraser {
         block: &Block,
         last: Checkpoint,
     ) -> Result<(), Error> {
+        if let Err(error) = block_in_place(|| self.blobs.prune_parts(&HashSet::new())) {
+            tracing::error!(%error, "cannot erase a file");
+        }
         let Some(id) = last.store.filter(|_| !self.blobs.is_empty()) else { return Ok(()) };
         let is_safe = match block.store(id).await? {
             None => last.files == 0,

@@ -12,7 +12,7 @@ use erase::Eraser;
 use futures::StreamExt;
 use mirror::Mirror;
 use pir_dsn_chain::{Account, Block, Chain, Error, Store};
-use pir_dsn_types::StoreId;
+use pir_dsn_types::{Action, StoreId};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tokio::task::block_in_place;
@@ -169,12 +169,16 @@ pub async fn best_blocks(state: Arc<ChainState>) -> anyhow::Result<()> {
 async fn open_requests(block: &Block, store: StoreId) -> Result<Vec<OpenRequest>, Error> {
     let requests = block.requests(store).await?;
     let files: Vec<_> = requests.iter().map(|(_, request)| (store, request.entry.fid)).collect();
-    let listings = block.listings(&files).await?;
+    let has_uploads = requests.iter().any(|(_, request)| request.action != Action::Delete);
+    let extra_times =
+        async { if has_uploads { block.extra_times(store).await } else { Ok(Default::default()) } };
+    let (listings, extra_times) = tokio::try_join!(block.listings(&files), extra_times)?;
     let open = requests.into_iter().zip(listings).map(|((id, request), listing)| OpenRequest {
         id,
         entry: request.entry,
         action: request.action,
         opened: request.opened,
+        extra_time: extra_times.get(&id).copied().unwrap_or(0),
         listing,
     });
     Ok(open.collect())

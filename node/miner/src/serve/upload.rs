@@ -1,33 +1,46 @@
-//! Taking a file's bytes.
+//! Taking a file's bytes whole. [`relay`](super::relay) takes them piece by piece.
 
 use super::{MAX_WAIT, budget::Budget};
-use crate::{blobs::Blobs, chain_state::ChainState, counters::Counters, snapshot::StoreSnapshot};
+use crate::{blobs::Blobs, chain_state::ChainState, copy::Copier};
+use crate::{counters::Counters, snapshot::StoreSnapshot};
 use pir_dsn_types::{Entry, RequestId, StoreId};
 use pir_dsn_wire::{Channel, Error, Refusal, Reply};
 use std::sync::Arc;
 
 const UPLOADS_AT_ONCE: u32 = 64;
 
+/// Each opens a channel to a fellow member, which must leave room there for votes and copies.
+const FOLLOWERS_AT_ONCE: u32 = 96;
+
 pub struct Uploads {
-    chain: Arc<ChainState>,
-    blobs: Arc<Blobs>,
-    counters: Arc<Counters>,
-    places: Budget,
+    pub(super) chain: Arc<ChainState>,
+    pub(super) blobs: Arc<Blobs>,
+    pub(super) counters: Arc<Counters>,
+    pub(super) copier: Copier,
+    pub(super) places: Budget,
+    pub(super) followers: Budget,
 }
 
 impl Uploads {
-    pub fn new(chain: Arc<ChainState>, blobs: Arc<Blobs>, counters: Arc<Counters>) -> Self {
-        Self { chain, blobs, counters, places: Budget::new(UPLOADS_AT_ONCE) }
+    pub fn new(chain: Arc<ChainState>, copier: Copier) -> Self {
+        Self {
+            chain,
+            blobs: copier.blobs.clone(),
+            counters: copier.counters.clone(),
+            copier,
+            places: Budget::new(UPLOADS_AT_ONCE),
+            followers: Budget::new(FOLLOWERS_AT_ONCE),
+        }
     }
 
-    /// Bytes are taken only for a finalized, open request, so no one can fill the disk unasked.
-    pub(super) async fn receive(
+    /// False if we hold the file. Bytes are taken only for a finalized, open request, so no one
+    /// can fill the disk unasked.
+    pub(super) async fn needs_bytes(
         &self,
-        channel: &mut Channel,
         store: StoreId,
         request: RequestId,
         entry: Entry,
-    ) -> Result<(), Error> {
+    ) -> Result<bool, Refusal> {
         let blobs = &self.blobs;
         let is_open = |snapshot: &StoreSnapshot| snapshot.awaits(request, entry);
         let fits = || blobs.fits(&entry, blobs.room());
@@ -38,15 +51,28 @@ impl Uploads {
         let snapshot = self.chain.snapshot_when(MAX_WAIT, is_settled).await;
         let snapshot = snapshot.ok_or(Refusal::UnknownRequest)?;
         if snapshot.store != store {
-            return Err(Refusal::WrongStore.into());
+            Err(Refusal::WrongStore)
+        } else if blobs.holds(&entry) {
+            Ok(false)
+        } else if !fits() {
+            Err(Refusal::NoRoom)
+        } else {
+            is_open(&snapshot).then_some(true).ok_or(Refusal::UnknownRequest)
         }
-        if !blobs.holds(&entry) {
+    }
+
+    pub(super) async fn receive(
+        &self,
+        channel: &mut Channel,
+        store: StoreId,
+        request: RequestId,
+        entry: Entry,
+    ) -> Result<(), Error> {
+        let blobs = &self.blobs;
+        if self.needs_bytes(store, request, entry).await? {
             let _permit = self.places.take(1).await?;
-            if !fits() {
+            if !blobs.fits(&entry, blobs.room()) {
                 return Err(Refusal::NoRoom.into());
-            }
-            if !is_open(&snapshot) {
-                return Err(Refusal::UnknownRequest.into());
             }
             let mut partial = blobs.partial(&entry);
             let reply = partial.map_or(Reply::Ready, |(len, hash)| Reply::Partial { len, hash });

@@ -55,7 +55,7 @@ impl Endpoint for Peer {
         let conduct = self.world.state().miners[number].conduct;
         let delay = ROUND_TRIP + conduct.delay_before(Step::Greeting);
         self.world.time.sleep(delay.min(DIAL_TIMEOUT)).await;
-        if conduct == Conduct::Down || delay > DIAL_TIMEOUT {
+        if conduct == Conduct::Down || delay > DIAL_TIMEOUT || is_cut_off(&self.world) {
             return Err(Error::Unreachable { address: "/memory".into(), reason: "down".into() });
         }
         let (to_miner, from_client) = unbounded();
@@ -70,6 +70,10 @@ impl Endpoint for Peer {
     async fn hang_up(self: Box<Self>) {
         self.world.time.sleep(ROUND_TRIP).await;
     }
+}
+
+fn is_cut_off(world: &World) -> bool {
+    world.state().link.outage.contains(&world.time.now())
 }
 
 impl Drop for Peer {
@@ -99,6 +103,14 @@ impl Pipe {
 impl Stream for Watched {
     async fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.world.note(self.miner, format!("it sends {} bytes", bytes.len()));
+        let rate = self.world.state().link.rate;
+        if let Some(rate) = rate {
+            self.world.time.sleep(Duration::from_secs(bytes.len() as u64) / rate).await;
+        }
+        if is_cut_off(&self.world) {
+            return Err(ErrorKind::ConnectionReset.into());
+        }
+        self.world.state().link.bytes_sent += bytes.len();
         self.pipe.send(bytes)
     }
 

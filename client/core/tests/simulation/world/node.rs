@@ -6,6 +6,7 @@ use async_trait::async_trait;
 use futures::stream::{self, BoxStream, StreamExt};
 use pir_dsn_chain_types::{Account, Amount, Balance, Error, Member, Store};
 use pir_dsn_core::platform::{AccountState, Block, Chain, Clock, Owner, Terms, Transaction};
+use pir_dsn_core::platform::{Extension, UploadTime};
 use pir_dsn_types::catalogue::{PAGE_LEN, Summary};
 use pir_dsn_types::shelves::Shelving;
 use pir_dsn_types::tokens::{Purchase, TokenKey};
@@ -47,7 +48,15 @@ impl Connection {
     async fn read<T>(&self, what: String, read: impl FnOnce(&State) -> T) -> Result<T, Error> {
         self.world().note(Observer::Node, what);
         self.world().time.sleep(ROUND_TRIP).await;
+        self.catch_up()?;
         Ok(read(&self.world().state()))
+    }
+
+    fn catch_up(&self) -> Result<(), Error> {
+        let mut state = self.world().state();
+        state.advance(self.number());
+        let is_cut_off = state.link.outage.contains(&self.world().time.now());
+        if is_cut_off { Err(Error::node("no answer")) } else { Ok(()) }
     }
 }
 
@@ -77,6 +86,7 @@ impl Chain for Connection {
 
     async fn submit(&self, transaction: Transaction) -> Result<Arc<dyn Block>, Error> {
         self.world().note(Observer::Node, format!("{NAMES_ACCOUNT} {transaction:?}"));
+        self.catch_up()?;
         let mut state = self.world().state().clone();
         let succeeds = match transaction {
             Transaction::AllOrNone(calls) => calls.into_iter().all(|call| state.apply(call)),
@@ -91,6 +101,17 @@ impl Chain for Connection {
         self.world().time.sleep(FINALITY).await;
         let refused = Error::Refused { name: "Failed".into(), message: "a call failed".into() };
         if succeeds { self.finalized().await } else { Err(refused) }
+    }
+
+    async fn extend_uploads(&self, extensions: Vec<Extension>) -> Result<(), Error> {
+        self.catch_up()?;
+        if self.world().state().has_old_runtime {
+            return Err(Error::Refused { name: "UnknownCall".into(), message: String::new() });
+        }
+        self.world().note(Observer::Node, format!("{NAMES_ACCOUNT} {extensions:?}"));
+        extensions.into_iter().for_each(|extension| self.world().state().extend(extension));
+        self.world().time.sleep(FINALITY).await;
+        Ok(())
     }
 
     /// A light client takes a moment to stop.
@@ -210,6 +231,15 @@ impl AccountState for Connection {
         };
         let all = |state: &State| files.iter().map(|file| listing(state, file)).collect();
         self.read(format!("{NAMES_ACCOUNT} listings"), all).await
+    }
+
+    async fn upload_times(
+        &self,
+        requests: &[(StoreId, RequestId)],
+    ) -> Result<Vec<Option<UploadTime>>, Error> {
+        let all =
+            |it: &State| requests.iter().map(|(_, id)| it.upload_times.get(id).copied()).collect();
+        self.read(format!("{NAMES_ACCOUNT} upload times"), all).await
     }
 
     async fn holdings(

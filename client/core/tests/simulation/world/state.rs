@@ -1,21 +1,27 @@
 //! What the simulated chain holds.
 
 use super::miner::Conduct;
+use super::relay::Relaying;
 use codec::{Decode, Encode};
 use pir_dsn_aca::Prover;
 use pir_dsn_chain_types::{Account, Member, Miner as Registration, Store as StoreRecord};
 use pir_dsn_core::Link;
-use pir_dsn_core::platform::Call;
+use pir_dsn_core::platform::{Call, Extension, UploadTime};
 use pir_dsn_tokens::Issuer;
 use pir_dsn_types::catalogue::Summary;
 use pir_dsn_types::shelves::{ShelfPolicy, Shelving};
 use pir_dsn_types::tokens::Purchase;
+use pir_dsn_types::{BlockNumber, Status, StoreId, Version};
 use pir_dsn_types::{Entry, Escrow, Fid, Holding, Index, Offer, Phase, Record, RequestId};
-use pir_dsn_types::{Status, StoreId, Version};
 use std::collections::{BTreeMap, HashSet};
+use std::ops::Range;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub const DEPOSIT: u128 = 10;
+
+/// For how many blocks the members wait for an upload's bytes.
+const HALF_WINDOW: BlockNumber = 300;
 
 /// There is one user, so funds and holdings name no account.
 #[derive(Clone, Default)]
@@ -26,6 +32,27 @@ pub struct State {
     pub purchases: BTreeMap<[u8; 32], Purchase<Account>>,
     pub holdings: BTreeMap<(StoreId, Fid), Holding>,
     pub labels: BTreeMap<(StoreId, Fid), Vec<u8>>,
+    /// The chain's height when it was last brought up to date.
+    block: BlockNumber,
+    pub upload_times: BTreeMap<RequestId, UploadTime>,
+    /// Runtimes 1 and 2 cannot extend an upload.
+    pub has_old_runtime: bool,
+    /// The deposits that the user has lost.
+    pub forfeited: u128,
+    /// What each miner has of each upload.
+    pub parts: BTreeMap<(usize, Fid), Vec<u8>>,
+    pub piece_hashes: BTreeMap<Fid, Vec<u8>>,
+    pub link: Uplink,
+}
+
+/// The user's link to miners and nodes.
+#[derive(Clone, Default)]
+pub struct Uplink {
+    /// Bytes a second; none for no limit.
+    pub rate: Option<u32>,
+    /// When nothing gets through.
+    pub outage: Range<Duration>,
+    pub bytes_sent: usize,
 }
 
 #[derive(Clone)]
@@ -36,6 +63,7 @@ pub struct Miner {
     pub listed_key: pir_dsn_types::tokens::TokenKey,
     pub token_price: u128,
     pub conduct: Conduct,
+    pub relaying: Relaying,
     pub spent: HashSet<[u8; 32]>,
 }
 
@@ -96,6 +124,39 @@ impl State {
         StoreRecord::decode(&mut &(members, &none, terms, &none, &none).encode()[..]).unwrap()
     }
 
+    /// Declines the uploads whose time has run out by `block`.
+    pub fn advance(&mut self, block: BlockNumber) {
+        self.block = block;
+        self.holdings.retain(|_, holding| {
+            let Status::Uploading(request) = holding.status else { return true };
+            let UploadTime { opened, extra } = self.upload_times[&request];
+            let is_open = block <= opened + HALF_WINDOW + extra;
+            self.forfeited += if is_open { 0 } else { holding.escrow.deposit };
+            is_open
+        });
+    }
+
+    pub fn extend(&mut self, Extension { store, fid, blocks, .. }: Extension) {
+        if let Some(holding) = self.holdings.get_mut(&(store, fid))
+            && let Status::Uploading(request) = holding.status
+        {
+            let deposit = DEPOSIT * u128::from(blocks.div_ceil(HALF_WINDOW));
+            holding.escrow.deposit += deposit;
+            self.funds -= deposit;
+            self.upload_times.get_mut(&request).unwrap().extra += blocks;
+        }
+    }
+
+    /// Answers the upload of `fid`, if that is open.
+    pub fn accept(&mut self, store: StoreId, fid: Fid, bytes: Vec<u8>) {
+        let Some(holding) = self.holdings.get_mut(&(store, fid)) else { return };
+        holding.status = Status::Stored;
+        let store = &mut self.stores[store.0 as usize - 1];
+        if store.index_of(fid).is_none() {
+            store.add(bytes);
+        }
+    }
+
     /// Says whether the call has taken effect.
     pub fn apply(&mut self, call: Call) -> bool {
         match call {
@@ -117,9 +178,11 @@ impl State {
             }
             Call::RequestUpload { store, entry, max_price, label, .. } => {
                 self.funds -= max_price.0 + DEPOSIT;
-                let status = Status::Uploading(RequestId(self.holdings.len() as u64));
-                let holding =
-                    Holding { size: entry.size, expires: 0, status, escrow: Escrow::default() };
+                let request = RequestId(self.upload_times.len() as u64);
+                self.upload_times.insert(request, UploadTime { opened: self.block, extra: 0 });
+                let status = Status::Uploading(request);
+                let escrow = Escrow { deposit: DEPOSIT, ..Escrow::default() };
+                let holding = Holding { size: entry.size, expires: 0, status, escrow };
                 self.labels.insert((store, entry.fid), label);
                 self.holdings.insert((store, entry.fid), holding).is_none()
             }
@@ -165,6 +228,7 @@ impl Miner {
             issuer,
             token_price: 0,
             conduct: Conduct::Honest,
+            relaying: Relaying::Honestly,
             spent: HashSet::new(),
         }
     }
