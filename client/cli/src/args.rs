@@ -23,7 +23,7 @@ pub enum Command {
     /// Store files and folders, encrypted unless --public, and print their links
     #[command(after_help = examples::PUT)]
     Put(put::PutArgs),
-    /// Fetch a file or a folder privately
+    /// Fetch files, folders or parts of them privately
     #[command(after_help = examples::GET)]
     Get(fetch::GetArgs),
     /// Remove your files, and get back what is left of their price

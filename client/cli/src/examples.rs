@@ -32,6 +32,10 @@ Examples:
   pir-dsn get - < link.txt                     the same, with the link out of the process list
   pir-dsn get note.txt --hide-among 100 -o -   among 100 of like size, and to standard output
   pir-dsn get note.txt --hide-among all        in the whole store, and not only its shelf
+  pir-dsn get a.pdf b.pdf c.pdf -o inbox/      several, which share the miners' work
+  pir-dsn get film.mp4 --range 0-1023 -o -     its first KiB; also 4096- and -1024
+  pir-dsn get photos --list                    what is in a stored folder
+  pir-dsn get photos --file 2024/cat.jpg       one file of it
 
 After an interruption, run the same command again: it goes on from where it was.";
 

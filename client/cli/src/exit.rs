@@ -68,9 +68,15 @@ fn code(error: &Error) -> u8 {
         | Error::Key(KeyError::Malformed(_))
         | Error::BadTerm
         | Error::BadName(_)
+        | Error::RangeOutside { .. }
+        | Error::TooManyFiles(_)
+        | Error::NotAFolder(_)
         | Error::BadOptions { .. }
         | Error::AmbiguousName { .. } => 2,
-        Error::MissingSource(_) | Error::NotFound { .. } | Error::UnknownName(_) => 3,
+        Error::MissingSource(_)
+        | Error::NotFound { .. }
+        | Error::UnknownName(_)
+        | Error::NotInFolder(_) => 3,
         Error::NoRightAnswer { .. } => 4,
         Error::ScanTooLarge { .. } => 5,
         _ => 1,

@@ -6,21 +6,20 @@
 use crate::output::counted;
 use crate::{hints, shelves};
 use bytesize::ByteSize;
-use pir_dsn_sdk::{Amount, Fetched, GetOptions, Report};
+use pir_dsn_sdk::{Amount, GetOptions, Report};
 
 /// A download is worth a note from this many bytes on, if it is also many times the file's size.
 const COSTLY_BYTES: u64 = 4 << 20;
 const COSTLY_FACTOR: u64 = 16;
 
-pub fn warn(fetched: &Fetched, options: &GetOptions) {
-    let report: &Report = fetched.report();
+pub fn warn(report: &Report, lacks_key: bool) {
     for fault in &report.faulty {
         eprintln!("warning: {}", hints::reword(fault.to_string()));
     }
     if report.unattributed_fault {
         eprintln!("warning: a member gave a wrong answer; at this --collusion it cannot be named");
     }
-    if fetched.lacks_key() {
+    if lacks_key {
         eprintln!("warning: the file looks encrypted, but the link has no #KEY; was it cut short?");
     }
     if let Some(shelf) = &report.thin_shelf {
@@ -29,6 +28,10 @@ pub fn warn(fetched: &Fetched, options: &GetOptions) {
             shelves::describe_thin(shelf)
         );
     }
+}
+
+/// For a fetch of a whole file.
+pub fn note_if_costly(report: &Report, options: &GetOptions) {
     let download: u64 = report.received_bytes + report.resumed_bytes;
     let is_costly = download >= COSTLY_BYTES && download / COSTLY_FACTOR >= report.size;
     if is_costly && options.hide_among.is_none() {
@@ -41,7 +44,7 @@ pub fn warn(fetched: &Fetched, options: &GetOptions) {
     }
 }
 
-pub fn summary(report: &Report) -> String {
+pub fn summary(what: &str, report: &Report) -> String {
     let scanned = match &report.shelf {
         Some(shelf) => format!(
             "a shelf (sizes: {}; indexes: {})",
@@ -51,8 +54,7 @@ pub fn summary(report: &Report) -> String {
         None => "the whole store".into(),
     };
     let mut text = format!(
-        "Fetched {} from store {}, hidden among {}, for {} sent, {} received and {}",
-        ByteSize(report.size),
+        "Fetched {what} from store {}, hidden among {}, for {} sent, {} received and {}",
         report.store,
         counted(report.hidden_among, "file"),
         ByteSize(report.sent_bytes),
@@ -65,5 +67,9 @@ pub fn summary(report: &Report) -> String {
     if report.bought > Amount(0) {
         text += &format!(" (from new tokens worth {})", report.bought);
     }
-    format!("{text}. The query scanned {} of {scanned}.", ByteSize(report.scanned_bytes))
+    let queries = match report.queries {
+        1 => "The query".into(),
+        several => format!("Each of {several} queries"),
+    };
+    format!("{text}. {queries} scanned {} of {scanned}.", ByteSize(report.scanned_bytes))
 }

@@ -28,6 +28,7 @@ use args::{Args, Command};
 use clap::{CommandFactory, Parser};
 use context::Context;
 use exit::interruptible;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use std::io::Write;
 use std::process::ExitCode;
 use tracing_subscriber::EnvFilter;
@@ -40,6 +41,10 @@ fn main() -> ExitCode {
         .with_writer(std::io::stderr)
         .with_ansi(false)
         .init();
+
+    // Each answer of a fetch waits in an open file, and a usual soft limit is only 1,024.
+    let most = getrlimit(Resource::Nofile).maximum;
+    let _may_be_enough = setrlimit(Resource::Nofile, Rlimit { current: most, maximum: most });
 
     let done = tokio::runtime::Runtime::new().map_err(Into::into).and_then(|runtime| {
         let done = runtime.block_on(run(args));

@@ -93,7 +93,7 @@ fn bad_links_on_standard_input_are_refused_without_being_repeated() {
     let dir = TempDir::new().unwrap();
     let link = format!("pirdsn://1/{}#{}", "ab".repeat(32), "cd".repeat(32));
     for (verb, input, words) in [
-        ("get", format!("{link}\n{link}\n"), "has 2 links"),
+        ("get", format!("{link}\n").repeat(65), "at most 64 files"),
         ("get", "\n".into(), "has no link"),
         ("rm", format!("{link}\r\n\r\n{}", &link[..100]), "line 3 of standard input"),
         ("rm", "report.pdf".into(), "starts with pirdsn://"),

@@ -18,8 +18,9 @@ use std::io::{self, Read, Write};
 const MAGIC: [u8; 4] = *b"PDSN";
 const VERSION: u8 = 1;
 const HEADER: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
-const CHUNK_LEN: usize = 64 * 1024;
+pub(crate) const CHUNK_LEN: usize = 64 * 1024;
 const TAG_LEN: usize = 16;
+pub(crate) const SEALED_CHUNK_LEN: usize = CHUNK_LEN + TAG_LEN;
 
 /// Why stored bytes could not be decrypted.
 #[derive(Debug, thiserror::Error)]
@@ -48,6 +49,17 @@ pub(crate) fn sealed_len(len: u64) -> u64 {
     HEADER.len() as u64 + len + (len / CHUNK_LEN as u64 + 1) * TAG_LEN as u64
 }
 
+/// How many bytes of plaintext there are in so many stored ones.
+pub(crate) fn plaintext_len(stored: u64) -> u64 {
+    let chunks = stored.saturating_sub(HEADER.len() as u64);
+    chunks.saturating_sub((chunks / SEALED_CHUNK_LEN as u64 + 1) * TAG_LEN as u64)
+}
+
+/// Where the chunk with this number is stored.
+pub(crate) fn chunk_start(number: u64) -> u64 {
+    number.saturating_mul(SEALED_CHUNK_LEN as u64).saturating_add(HEADER.len() as u64)
+}
+
 pub(crate) fn seal(key: FileKey, mut plaintext: impl Read, mut out: impl Write) -> io::Result<()> {
     let cipher = cipher(&key.0);
     out.write_all(&HEADER)?;
@@ -65,6 +77,35 @@ pub(crate) fn seal(key: FileKey, mut plaintext: impl Read, mut out: impl Write) 
     Ok(())
 }
 
+/// A `part` of what [`seal`] writes. `plaintext` gives the bytes from an offset on.
+pub(crate) fn seal_part<Plaintext: Read>(
+    key: FileKey,
+    part: std::ops::Range<u64>,
+    plaintext: impl FnOnce(u64) -> io::Result<Plaintext>,
+) -> io::Result<Vec<u8>> {
+    let stride = (CHUNK_LEN + TAG_LEN) as u64;
+    let first = part.start.saturating_sub(HEADER.len() as u64) / stride;
+    let mut plaintext = plaintext(first * CHUNK_LEN as u64)?;
+    // Before a later chunk the header only holds a place, and is cut off with what precedes `part`.
+    let start = first * stride;
+    let mut stored = HEADER.to_vec();
+    let cipher = cipher(&key.0);
+    let mut chunk = Vec::with_capacity(CHUNK_LEN + TAG_LEN);
+    for number in first.. {
+        let last = fill(&mut chunk, &mut plaintext, CHUNK_LEN)?;
+        cipher
+            .seal_in_place_append_tag(nonce(number, last), Aad::from(HEADER), &mut chunk)
+            .expect("a chunk is far below the cipher's limit");
+        stored.extend_from_slice(&chunk);
+        if last || start + stored.len() as u64 >= part.end {
+            break;
+        }
+    }
+    stored.truncate((part.end - start) as usize);
+    stored.drain(..stored.len().min((part.start - start) as usize));
+    Ok(stored)
+}
+
 /// Writes the content to `out`, and returns the name. Only authenticated bytes are written.
 pub(crate) fn open(
     key: FileKey,
@@ -73,11 +114,7 @@ pub(crate) fn open(
 ) -> Result<Vec<u8>, OpenError> {
     let mut chunk = Vec::with_capacity(CHUNK_LEN + TAG_LEN);
     fill(&mut chunk, &mut stored, HEADER.len())?;
-    match chunk.strip_prefix(&MAGIC) {
-        Some([VERSION]) => {}
-        Some(&[other]) => return Err(OpenError::Version(other)),
-        _ => return Err(OpenError::WrongKey),
-    }
+    check_header(&chunk)?;
 
     let cipher = cipher(&key.0);
     let mut name = Vec::new();
@@ -95,6 +132,23 @@ pub(crate) fn open(
         }
     }
     Ok(name)
+}
+
+pub(crate) fn check_header(stored: &[u8]) -> Result<(), OpenError> {
+    match stored.strip_prefix(&MAGIC) {
+        Some([VERSION, ..]) => Ok(()),
+        Some(&[other, ..]) => Err(OpenError::Version(other)),
+        _ => Err(OpenError::WrongKey),
+    }
+}
+
+/// Turns one whole chunk into its plaintext.
+pub(crate) fn open_chunk(key: FileKey, number: u64, chunk: &mut Vec<u8>) -> Result<(), OpenError> {
+    let nonce = nonce(number, chunk.len() < SEALED_CHUNK_LEN);
+    let opened = cipher(&key.0).open_in_place(nonce, Aad::from(HEADER), chunk);
+    let len = opened.map_err(|_| OpenError::WrongKey)?.len();
+    chunk.truncate(len);
+    Ok(())
 }
 
 /// The name alone, from the first chunk.

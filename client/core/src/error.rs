@@ -3,7 +3,7 @@
 //! A shell adds what only it can know, such as which of its flags would help.
 
 use crate::requests::MAX_TERM;
-use crate::{Fault, LinkError, Seen};
+use crate::{ByteRange, Fault, LinkError, MAX_FILES_AT_ONCE, Seen};
 use bytesize::ByteSize;
 use pir_dsn_chain_types::{Account, Amount, KeyError};
 use pir_dsn_types::{BlockNumber, DAY, Fid, StoreId};
@@ -81,6 +81,8 @@ pub enum Error {
     Undelivered { store: StoreId, miner: Account, reason: String },
     #[error("store {store} did not take {path:?}, and the price is refunded")]
     Declined { store: StoreId, path: PathBuf },
+    #[error("the upload failed, and {0}")]
+    DepositLost(crate::LostDeposit),
     #[error("store {store} has no open request for FID {fid} with size {size}; sign one first")]
     NotRequested { store: StoreId, fid: Fid, size: u64 },
     #[error("store {0} did not answer the request in time; the chain will refund what is due")]
@@ -121,6 +123,14 @@ pub enum Error {
     },
     #[error("{0}")]
     Undecryptable(String),
+    #[error("the range {range} has no byte of the file, which has {size}")]
+    RangeOutside { range: ByteRange, size: u64 },
+    #[error("at most {MAX_FILES_AT_ONCE} files can be fetched together, not {0}")]
+    TooManyFiles(usize),
+    #[error("{0} is a file, and not a folder")]
+    NotAFolder(Fid),
+    #[error("the folder has no file {0:?}")]
+    NotInFolder(PathBuf),
     #[error("{0:?} already exists")]
     Exists(PathBuf),
 }

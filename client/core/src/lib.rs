@@ -11,6 +11,7 @@
 //! | its name is kept | `names`, `label`, `owned` |
 //! | its index is found without asking for it | `catalogue` |
 //! | it is fetched | `get` |
+//! | a range of it is read | `part` |
 //! | a fetch is paid for | `pay` |
 //! | a fetch is kept apart from the account | `visit` |
 
@@ -27,8 +28,10 @@ mod holdings;
 mod label;
 mod link;
 mod list;
+mod lost_deposit;
 mod names;
 mod owned;
+mod part;
 mod pay;
 pub mod platform;
 mod progress;
@@ -46,11 +49,13 @@ pub use catalogue::Catalogue;
 pub use client::Client;
 pub use content::{Content, ReadSeek};
 pub use error::Error;
-pub use get::{Fault, GetOptions, Mode, Reason, Report, Retrieved, Seen};
+pub use get::{Fault, GetOptions, MAX_FILES_AT_ONCE, Mode, Reason, Report, Retrieved, Seen};
 pub use label::MAX_NAME_LEN;
 pub use link::{Link, LinkError};
 pub use list::{Balance, StoreInfo};
+pub use lost_deposit::{LossCause, LostDeposit};
 pub use owned::Owned;
+pub use part::{ByteRange, Part, RangeError, Reader};
 pub use pay::Purse;
 pub use progress::{Progress, Stage, Update};
 pub use put::{Candidates, Priced, PutOptions, Stored, Upload};

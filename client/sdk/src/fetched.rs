@@ -1,11 +1,12 @@
 //! A verified file, and writing it out.
 
+use crate::save::{folder_of, is_device, save_folder, save_new_file, write_to_device};
 use crate::{Error, Report, folder, source::is_plain};
 use pir_dsn_core::Retrieved;
 use std::ffi::OsString;
-use std::fs::{File, Permissions};
-use std::io::{self, BufReader, Seek, Write};
-use std::os::unix::{ffi::OsStringExt, fs::PermissionsExt};
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 /// A file whose stored bytes match its FID, waiting in a scratch file.
@@ -39,10 +40,7 @@ impl Destination {
     fn folder(&self) -> &Path {
         match self {
             Self::Folder(folder) => folder,
-            Self::File(path) => match path.parent() {
-                Some(parent) if parent != Path::new("") => parent,
-                _ => Path::new("."),
-            },
+            Self::File(path) => folder_of(path),
         }
     }
 }
@@ -65,9 +63,7 @@ impl Fetched {
     /// The name that it was stored under. A public file has none, and one that is not a single
     /// ordinary part of a path is withheld, since the uploader chose it.
     pub fn name(&self) -> Option<OsString> {
-        let mut name = self.heading()?;
-        name.pop_if(|last| *last == b'/');
-        is_plain(&name).then(|| OsString::from_vec(name))
+        plain_name(&self.heading()?)
     }
 
     /// Whether a folder was stored. Its content is then a tar archive.
@@ -80,48 +76,28 @@ impl Fetched {
         self.0.write_to(out, Path::new("the output"))
     }
 
-    /// Saves the file or the folder, whole or not at all, and returns its path. Blocks.
-    ///
-    /// To `replace` a folder is to replace the files that both have. Others in it stay.
-    pub fn save(&self, to: &Destination, replace: bool) -> Result<PathBuf, Error> {
-        let path = match to {
+    /// Where [`save`](Self::save) puts it.
+    pub fn path_in(&self, to: &Destination) -> PathBuf {
+        match to {
             Destination::File(path) => path.clone(),
             Destination::Folder(folder) => {
                 folder.join(self.name().unwrap_or_else(|| self.report().fid.to_string().into()))
             }
-        };
-        let failed = |error: io::Error| match error.kind() {
-            io::ErrorKind::AlreadyExists if path.symlink_metadata().is_ok() && !replace => {
-                Error::Exists(path.clone())
-            }
-            _ => Error::io("write", &path, error),
-        };
-        if matches!(to, Destination::File(_)) && is_device(&path) {
-            self.0.write_to(File::options().write(true).open(&path).map_err(failed)?, &path)?;
-            return Ok(path);
         }
+    }
 
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".pir-dsn-").permissions(Permissions::from_mode(0o666));
-        let mut file = builder.tempfile_in(to.folder()).map_err(failed)?;
-        self.0.write_to(&file, &path)?;
-        let mut place = || -> io::Result<()> {
-            builder.permissions(Permissions::from_mode(0o777));
-            let unpacked = builder.tempdir_in(to.folder())?;
-            file.rewind()?;
-            folder::unpack(BufReader::new(&file), unpacked.path())?;
-            if !replace {
-                std::fs::create_dir(&path)?;
-                return std::fs::rename(&unpacked, &path);
-            }
-            folder::merge(unpacked.path(), &path)
-        };
-        if self.is_folder() {
-            place().map_err(failed)?;
+    /// Saves the file or the folder, whole or not at all, and returns its path. Blocks.
+    ///
+    /// To `replace` a folder is to replace the files that both have. Others in it stay.
+    pub fn save(&self, to: &Destination, replace: bool) -> Result<PathBuf, Error> {
+        let path = self.path_in(to);
+        let write = |file: &File| self.0.write_to(file, &path);
+        if matches!(to, Destination::File(_)) && is_device(&path) {
+            write_to_device(&path, write)?;
+        } else if self.is_folder() {
+            save_folder(&path, replace, write)?;
         } else {
-            file.as_file().sync_all().map_err(failed)?;
-            let kept = if replace { file.persist(&path) } else { file.persist_noclobber(&path) };
-            kept.map_err(|kept| failed(kept.error))?;
+            save_new_file(&path, 0o666, replace, write)?;
         }
         Ok(path)
     }
@@ -135,7 +111,8 @@ impl Fetched {
     }
 }
 
-/// A pipe or a device is written to, never replaced.
-fn is_device(path: &Path) -> bool {
-    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+/// A stored name without a folder's slash, if it is one ordinary part of a path.
+pub(crate) fn plain_name(stored: &[u8]) -> Option<OsString> {
+    let name = stored.strip_suffix(b"/").unwrap_or(stored);
+    is_plain(name).then(|| OsString::from_vec(name.into()))
 }

@@ -1,6 +1,6 @@
 //! Private retrieval.
 
-use crate::{Amount, Client, Error, Fetched, Key, Link, Mode, Progress};
+use crate::{Amount, ByteRange, Client, Error, Fetched, Key, Link, Mode, Part, Progress};
 use std::num::NonZero;
 
 /// How to fetch a file.
@@ -30,7 +30,7 @@ impl GetOptions {
     /// The [`hide_among`](Self::hide_among) that means every file of the store.
     pub const ALL: NonZero<usize> = NonZero::<usize>::MAX;
 
-    fn for_core(&self) -> pir_dsn_core::GetOptions {
+    pub(crate) fn for_core(&self) -> pir_dsn_core::GetOptions {
         let mut options = pir_dsn_core::GetOptions::default();
         options.mode = self.mode;
         options.hide_among = self.hide_among;
@@ -59,13 +59,39 @@ impl Default for GetOptions {
 
 impl Client {
     /// Fetches the file at `link`, checked against its FID. A miner or store that does not answer
-    /// is passed over. After an interruption it goes on from where it was, unless the store has
-    /// changed meanwhile.
+    /// is passed over. After an interruption it goes on from where it was, unless a file has left
+    /// its shelf meanwhile.
     ///
     /// This takes the client by value, and closes it before looking at the answer. If that was its
     /// last clone, the moment at which a node sees it leave says nothing about the file.
     pub async fn get(self, link: &Link, options: &GetOptions) -> Result<Fetched, Error> {
         let core = self.into_core(options.payer.as_ref());
         core.get(link, &options.for_core()).await.map(Fetched::new)
+    }
+
+    /// The same for up to [`MAX_FILES_AT_ONCE`](crate::MAX_FILES_AT_ONCE) files. Those of one shelf
+    /// share a miner's pass over it. Miners learn how many each shelf gets.
+    ///
+    /// The inner errors concern one file. After the outer one, what has come is kept for another try.
+    pub async fn get_all(
+        self,
+        links: &[Link],
+        options: &GetOptions,
+    ) -> Result<Vec<Result<Fetched, Error>>, Error> {
+        let core = self.into_core(options.payer.as_ref());
+        let all = core.get_all(links, &options.for_core()).await?;
+        Ok(all.into_iter().map(|file| file.map(Fetched::new)).collect())
+    }
+
+    /// The same for a range of one file's content. Miners learn the shelf, and roughly how long the
+    /// range is. All ranges of up to 1 MiB look alike.
+    pub async fn get_range(
+        self,
+        link: &Link,
+        range: ByteRange,
+        options: &GetOptions,
+    ) -> Result<Part, Error> {
+        let core = self.into_core(options.payer.as_ref());
+        core.get_range(link, range, &options.for_core()).await.map(Part::new)
     }
 }

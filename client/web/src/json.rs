@@ -87,6 +87,8 @@ pub fn report(report: &Report) -> Value {
         "version": report.version.0,
         "mode": if report.mode == Mode::Single { "single" } else { "multi" },
         "cover": report.cover,
+        "stride": report.stride,
+        "queries": report.queries,
         "hidden_among": report.hidden_among,
         "scanned_bytes": report.scanned_bytes,
         "shelf": report.shelf.map(bounds),

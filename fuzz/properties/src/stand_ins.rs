@@ -9,6 +9,14 @@ pub enum Error {
     SourceChanged(PathBuf),
 }
 
+impl std::fmt::Display for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self:?}")
+    }
+}
+
+impl std::error::Error for Error {}
+
 impl Error {
     pub fn io(_action: &str, _path: &Path, error: io::Error) -> Self {
         Self::Io(error)

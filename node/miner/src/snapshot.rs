@@ -33,6 +33,8 @@ pub struct OpenRequest {
     pub entry: Entry,
     pub action: Action,
     pub opened: BlockNumber,
+    /// The blocks that its owner has bought for bringing the bytes.
+    pub extra_time: BlockNumber,
     pub listing: Option<Listing>,
 }
 

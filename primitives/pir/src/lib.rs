@@ -6,6 +6,7 @@
 //! | Step | Who | One miner | A subnet |
 //! | --- | --- | --- | --- |
 //! | pick the row width | client | [`choose_cover`] | the same |
+//! | for a range, cut the files first | both | [`pieces::Pieces::new`] | the same |
 //! | pack the files into rows | both | [`Layout::new`] | the same |
 //! | ask for a row | client | [`single::query`] | [`multi::queries`] |
 //! | check the query | miner | [`single::Query::parse`] | [`multi::Query::parse`] |
@@ -36,6 +37,7 @@ mod cover;
 mod error;
 mod layout;
 pub mod multi;
+pub mod pieces;
 mod pipeline;
 mod scanner;
 mod schedule;

@@ -8,10 +8,13 @@
 //!         → Partial, a bool →, the rest →, Done     (the whole file after `false`)
 //! Query   → Ready, the query and any tokens →, Ready, ← the answer
 //! ShelfQuery, the same
+//! RowsQuery → Ready, the gaps →, and then the same      (without that step if it has no gaps)
 //! Sign    → Ready, blinded elements →, Ready, ← the signed ones
 //! Copy    → Ready, ← the file              (members only)
 //! Agree   → Ready, messages →              (members only)
 //! ```
+//!
+//! The exchanges in which members pass an upload on are in [`relay`].
 //!
 //! A miner may send a [`Refusal`] in place of any [`Reply`]. Messages are SCALE, behind a 32-bit
 //! little-endian length. Files, queries and answers are bare bytes of a length that both sides
@@ -20,6 +23,8 @@
 mod error;
 mod frame;
 mod message;
+pub mod relay;
+mod rows;
 mod shelf;
 #[cfg(feature = "transport")]
 mod transport;
@@ -27,6 +32,7 @@ mod transport;
 pub use error::Error;
 pub use frame::{MAX_MESSAGE_LEN, PATIENCE, PIECE_LEN, decode_reply, pieces};
 pub use message::{Query, Refusal, Reply, Request, Scheme};
+pub use rows::{Gaps, RowsQuery};
 pub use shelf::{AnyRequest, ScanLimit, ShelfQuery};
 #[cfg(feature = "transport")]
 pub use transport::{Channel, Endpoint, Identity, Listener, Multiaddr};

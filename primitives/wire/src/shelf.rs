@@ -3,12 +3,14 @@
 //! They take codes that were free. A miner that does not know them refuses a [`ShelfQuery`] as
 //! [`Malformed`](crate::Refusal::Malformed), and goes on serving.
 
-use crate::{Query, Request};
+use crate::relay::RelayRequest;
+use crate::{Query, Request, RowsQuery};
 use codec::{Decode, DecodeAll, Encode, Input, Output};
 use pir_dsn_types::shelves::ShelfBounds;
 
 /// Follows the last code of [`Request`].
 const SHELF_QUERY: u8 = 5;
+const ROWS_QUERY: u8 = 16;
 
 /// A query whose rows are laid out from the files of one shelf, taken by rising index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
@@ -27,13 +29,19 @@ pub enum AnyRequest {
     Basic(Request),
     /// Answer a PIR query over one shelf.
     Shelf(ShelfQuery),
+    /// Answer a PIR query over pieces, or over a shelf as it once was.
+    Rows(RowsQuery),
+    /// Take part in an upload that the members pass on.
+    Relay(RelayRequest),
 }
 
 impl Encode for AnyRequest {
     fn encode_to<Out: Output + ?Sized>(&self, out: &mut Out) {
         match self {
             Self::Basic(request) => request.encode_to(out),
+            Self::Relay(request) => request.encode_to(out),
             Self::Shelf(query) => (SHELF_QUERY, query).encode_to(out),
+            Self::Rows(query) => (ROWS_QUERY, query).encode_to(out),
         }
     }
 }
@@ -45,6 +53,8 @@ impl Decode for AnyRequest {
         input.read(&mut frame)?;
         match &frame[..] {
             [SHELF_QUERY, query @ ..] => ShelfQuery::decode_all(&mut &query[..]).map(Self::Shelf),
+            request @ [6..=8, ..] => RelayRequest::decode_all(&mut &request[..]).map(Self::Relay),
+            [ROWS_QUERY, query @ ..] => RowsQuery::decode_all(&mut &query[..]).map(Self::Rows),
             request => Request::decode_all(&mut &request[..]).map(Self::Basic),
         }
     }

@@ -11,30 +11,40 @@ use super::plan::Plan;
 use super::queries::Queries;
 use super::report::{Reason, Tally};
 use super::row::{self, Row, Verdict};
-use crate::pay::Shortfall;
+use crate::pay::{Bought, Shortfall};
 use crate::platform::Platform;
 use crate::{Error, Stage};
+use futures::future::join_all;
 use pir_dsn_wire::{self as wire, Refusal};
 use std::sync::Arc;
+use std::time::Duration;
 
 const DAMAGED: &str = "an earlier release kept the start of its answer, which may have been \
                        damaged here; try again";
 
-/// What has come of a try. The client has hung up on the miners.
+/// Queries with their tokens, which have left the purse.
+pub(super) struct Paid {
+    queries: Queries,
+    calls: Vec<Call>,
+    quorum: usize,
+    /// By seat, for a member that gets no call.
+    outcomes: Vec<Outcome>,
+    tally: Tally,
+}
+
+/// What has come for one row. The client has hung up on the miners.
 pub(super) struct Answers {
     queries: Arc<Queries>,
     /// By seat.
     outcomes: Vec<Outcome>,
     hung_up: HungUp,
+    tally: Tally,
 }
 
-impl Answers {
-    /// Asks every member that can be paid. `shortfalls` say why some may not be.
-    pub(super) async fn ask(
-        queries: Queries,
-        shortfalls: &[Shortfall],
-        tally: &mut Tally,
-    ) -> Result<Self, Error> {
+impl Paid {
+    /// Pays for every member that can be paid. `bought` says why some may not be.
+    pub(super) async fn new(queries: Queries, bought: &Bought) -> Result<Self, Error> {
+        let tally = Tally { bought: bought.paid, resumed: queries.resume(), ..Tally::default() };
         let Plan { members, quorum, rows } = &queries.plan;
         let taken = queries.purse.take(members.clone(), rows.tokens()).await?;
         // A member is cut off early only if it could be asked again.
@@ -43,11 +53,62 @@ impl Answers {
         let mut outcomes = Vec::new();
         let mut calls = Vec::new();
         for (seat, (member, tokens)) in members.iter().zip(taken.tokens).enumerate() {
-            outcomes.push(Outcome::NotAsked(Shortfall::reason_for(member, shortfalls)));
+            outcomes.push(Outcome::NotAsked(Shortfall::reason_for(member, &bought.failed)));
             calls.extend(tokens.map(|tokens| Call::new(seat, tokens)));
         }
-        let hung_up = exchange::run(&queries, calls, quorum, &mut outcomes, tally).await?;
-        Ok(Self { queries: Arc::new(queries), outcomes, hung_up })
+        Ok(Self { queries, calls, quorum, outcomes, tally })
+    }
+}
+
+/// For each of `all` its row, or `None` if too many answers are wrong, and what it has taken.
+pub(super) async fn into_rows(
+    mut all: Vec<Answers>,
+    chain: LeftChain,
+) -> Result<Vec<(Option<Row>, Tally)>, Error> {
+    let mut verdicts = Vec::new();
+    for answers in &all {
+        verdicts.push(answers.decode(&chain).await?);
+    }
+    if all.iter().zip(&verdicts).any(|(answers, verdict)| answers.need_the_late(verdict)) {
+        wait_out_decoding(&all).await;
+        let mut asks = Vec::new();
+        for (at, answers) in all.iter_mut().enumerate() {
+            if answers.need_the_late(&verdicts[at]) {
+                asks.push(async move { answers.ask_the_late().await.map(|()| at) });
+            }
+        }
+        for asked in join_all(asks).await {
+            let at = asked?;
+            verdicts[at] = all[at].decode(&chain).await?;
+        }
+    }
+    for (answers, verdict) in all.iter_mut().zip(&verdicts) {
+        answers.conclude(verdict).await?;
+    }
+    if chain.is_still_there() {
+        wait_out_decoding(&all).await;
+    }
+    Ok(verdicts.into_iter().zip(all).map(|(verdict, it)| (verdict.row, it.tally)).collect())
+}
+
+/// Returns at a time that the layouts and the last hang-up fix.
+async fn wait_out_decoding(all: &[Answers]) {
+    let allowance = |it: &Answers| row::decoding_allowance(&it.plan().rows, it.whole_seats().len());
+    let pause = row::ALLOWANCE_TO_START + all.iter().map(allowance).sum::<Duration>();
+    if let Some(last) = all.iter().max_by_key(|it| it.hung_up.at()) {
+        last.hung_up.wait_out(pause, &last.queries.platform).await;
+    }
+}
+
+impl Answers {
+    pub(super) async fn ask(paid: Paid) -> Result<Self, Error> {
+        let Paid { mut queries, calls, quorum, mut outcomes, mut tally } = paid;
+        let hung_up = exchange::run(&queries, calls, quorum, &mut outcomes, &mut tally).await?;
+        // One miner is never asked twice, and its queries are too long to keep for a whole batch.
+        if queries.encrypted.secret.is_some() {
+            queries.encrypted.bodies.clear();
+        }
+        Ok(Self { queries: Arc::new(queries), outcomes, hung_up, tally })
     }
 
     pub(super) fn plan(&self) -> &Plan {
@@ -69,43 +130,32 @@ impl Answers {
         limits.into_iter().max().filter(|_| others < self.plan().rows.answers_needed())
     }
 
-    pub(super) fn met_a_miner_without_shelves(&self) -> bool {
-        self.outcomes.iter().any(|outcome| self.shows_no_shelves(outcome))
+    pub(super) fn met_an_older_miner(&self) -> bool {
+        self.outcomes.iter().any(|outcome| self.unknown_feature(outcome).is_some())
     }
 
     /// Ends a try that brought too few answers. What has come is kept for the next.
-    pub(super) async fn give_up(self, tally: &mut Tally) -> Result<(), Error> {
-        let is_worth_keeping =
-            self.queries.spools.size() > 0 && !self.met_a_miner_without_shelves();
-        if !is_worth_keeping {
+    pub(super) async fn give_up(mut self) -> Result<Tally, Error> {
+        let is_refused = self.met_an_older_miner() || self.scan_limit().is_some();
+        if is_refused || self.queries.spools.size() == 0 {
             self.discard().await;
         }
-        self.blame_the_silent(tally);
-        self.note_failure().await
+        self.blame_the_silent();
+        self.note_failure().await.map(|()| self.tally)
     }
 
-    /// The wanted row, or `None` if too many answers are wrong.
-    pub(super) async fn into_row(
-        mut self,
-        chain: LeftChain,
-        tally: &mut Tally,
-    ) -> Result<Option<Row>, Error> {
-        let mut verdict = self.decode(&chain).await?;
-        if verdict.row.is_none() && self.outcomes.iter().any(|it| matches!(it, Outcome::Late)) {
-            self.wait_out_decoding().await;
-            self.ask_the_late(tally).await?;
-            verdict = self.decode(&chain).await?;
-        }
+    fn need_the_late(&self, verdict: &Verdict) -> bool {
+        verdict.row.is_none() && self.outcomes.iter().any(|it| matches!(it, Outcome::Late))
+    }
+
+    async fn conclude(&mut self, verdict: &Verdict) -> Result<(), Error> {
         self.discard().await;
-        self.blame_the_silent(tally);
-        self.blame_the_wrong(&verdict, tally);
+        self.blame_the_silent();
+        self.blame_the_wrong(verdict);
         if verdict.row.is_none() {
             self.note_failure().await?;
         }
-        if chain.is_still_there() {
-            self.wait_out_decoding().await;
-        }
-        Ok(verdict.row)
+        Ok(())
     }
 
     async fn decode(&self, chain: &LeftChain) -> Result<Verdict, Error> {
@@ -117,12 +167,7 @@ impl Answers {
         decoded
     }
 
-    async fn wait_out_decoding(&self) {
-        let pause = row::decoding_allowance(&self.plan().rows, self.whole_seats().len());
-        self.hung_up.wait_out(pause, &self.queries.platform).await;
-    }
-
-    async fn ask_the_late(&mut self, tally: &mut Tally) -> Result<(), Error> {
+    async fn ask_the_late(&mut self) -> Result<(), Error> {
         let Queries { plan, purse, .. } = &*self.queries;
         let late = self.seats(|outcome| matches!(outcome, Outcome::Late));
         let members = Vec::from_iter(late.iter().map(|&seat| plan.members[seat].clone()));
@@ -130,7 +175,8 @@ impl Answers {
         let paid = late.into_iter().zip(taken.tokens);
         let calls = Vec::from_iter(paid.filter_map(|(seat, it)| Some(Call::new(seat, it?))));
         let all = calls.len();
-        self.hung_up = exchange::run(&self.queries, calls, all, &mut self.outcomes, tally).await?;
+        let Self { queries, outcomes, tally, .. } = self;
+        self.hung_up = exchange::run(queries, calls, all, outcomes, tally).await?;
         Ok(())
     }
 
@@ -148,34 +194,36 @@ impl Answers {
         }
     }
 
-    fn blame_the_silent(&self, tally: &mut Tally) {
-        for (member, outcome) in self.plan().members.iter().zip(&self.outcomes) {
-            let detail = match outcome {
-                Outcome::Whole => continue,
-                _ if self.shows_no_shelves(outcome) => "it does not know shelves".into(),
-                Outcome::Late => wire::Error::Timeout.to_string(),
-                Outcome::Failed(error) => error.to_string(),
-                Outcome::NotAsked(reason) => format!("not asked, for lack of tokens: {reason}"),
+    fn blame_the_silent(&mut self) {
+        for (member, outcome) in self.queries.plan.members.iter().zip(&self.outcomes) {
+            let detail = match (outcome, self.unknown_feature(outcome)) {
+                (Outcome::Whole, _) => continue,
+                (_, Some(feature)) => format!("it does not know {feature}"),
+                (Outcome::Late, _) => wire::Error::Timeout.to_string(),
+                (Outcome::Failed(error), _) => error.to_string(),
+                (Outcome::NotAsked(why), _) => format!("not asked, for lack of tokens: {why}"),
             };
-            tally.blame(member, Reason::Silent, Some(detail));
+            self.tally.blame(member, Reason::Silent, Some(detail));
         }
     }
 
-    fn blame_the_wrong(&self, verdict: &Verdict, tally: &mut Tally) {
-        tally.unattributed |= verdict.has_unattributed_fault;
+    fn blame_the_wrong(&mut self, verdict: &Verdict) {
+        self.tally.unattributed |= verdict.has_unattributed_fault;
         for &seat in &verdict.wrong {
-            let member = &self.plan().members[seat];
+            let member = &self.queries.plan.members[seat];
             if self.queries.spools.by_seat[seat].is_as_received {
-                tally.blame(member, Reason::Wrong, None);
+                self.tally.blame(member, Reason::Wrong, None);
             } else {
-                tally.blame(member, Reason::Silent, Some(DAMAGED.into()));
+                self.tally.blame(member, Reason::Silent, Some(DAMAGED.into()));
             }
         }
     }
 
-    fn shows_no_shelves(&self, outcome: &Outcome) -> bool {
-        self.plan().rows.shelf.is_some()
-            && matches!(outcome, Outcome::Failed(wire::Error::Refused(Refusal::Malformed)))
+    /// What the member has shown that it does not know.
+    fn unknown_feature(&self, outcome: &Outcome) -> Option<&'static str> {
+        let is_refused =
+            matches!(outcome, Outcome::Failed(wire::Error::Refused(Refusal::Malformed)));
+        self.plan().rows.newest_feature().filter(|_| is_refused)
     }
 
     fn whole_seats(&self) -> Vec<usize> {

@@ -115,6 +115,10 @@ impl Exchange<'_> {
         let request = queries::request(&plan.rows, !call.tokens.is_empty(), missing.start);
         let member = &plan.members[call.seat];
         let mut channel = Channel::ready_for(platform, self.endpoint, member, &request).await?;
+        if plan.rows.gaps.count() > 0 {
+            channel.write(&plan.rows.gaps.to_bytes()).await?;
+            channel.expect(Reply::Ready).await?;
+        }
         call.is_sent.store(true, Relaxed);
         channel.write(&encrypted.bodies[call.seat]).await?;
         channel.write(&Vec::from_iter(call.tokens.iter().flat_map(Encode::encode))).await?;

@@ -15,6 +15,10 @@ impl HungUp {
         Self { at: platform.clock.now() }
     }
 
+    pub(super) fn at(&self) -> Duration {
+        self.at
+    }
+
     /// Returns `pause` after the hang-up, so that what comes next does not show how long decoding
     /// took. If that moment has passed, the pause is doubled until it has not.
     pub(super) async fn wait_out(&self, mut pause: Duration, platform: &Platform) {
@@ -40,6 +44,11 @@ impl LeftChain {
     /// For a fetch that may yet turn to another miner or store.
     pub(super) fn not_yet() -> Self {
         Self { is_still_there: true }
+    }
+
+    /// For a reader. It stays for as long as its user likes, so there is no leaving to hide.
+    pub(super) fn never() -> Self {
+        Self { is_still_there: false }
     }
 
     pub(super) fn is_still_there(&self) -> bool {

@@ -12,32 +12,43 @@
 //! whole catalogue, sends queries of one length, and spools whole answers without looking at them.
 //! How long decoding takes does depend on the file. So decoding needs the values of `hang_up`,
 //! which exist only once no one is left to see how long it takes.
+//!
+//! A `batch` takes any number of files through these steps together, and a long range as a few rows.
 
 mod answers;
+mod batch;
 mod exchange;
 mod gather;
+mod grid;
 mod hang_up;
+mod origin;
 mod plan;
 mod queries;
 mod report;
 mod retrieved;
 mod room;
 mod row;
+mod rows;
 mod search;
 mod spools;
+mod stores;
+mod want;
 
+pub(crate) use report::Tally;
 pub use report::{Fault, Reason, Report, Seen};
 pub use retrieved::Retrieved;
+pub(crate) use retrieved::Verified;
+pub(crate) use stores::Stores;
+pub(crate) use want::Want;
 
-use crate::{Client, Error, Link, Progress, Stage};
-use answers::Answers;
+use crate::{Client, Error, Link, Progress};
+use batch::Batch;
 use hang_up::LeftChain;
 use pir_dsn_chain_types::Amount;
-use plan::Plan;
-use queries::Queries;
-use report::Tally;
-use search::Search;
 use std::num::NonZero;
+
+/// The most files that are fetched together. All their answers wait in open blobs to be decoded.
+pub const MAX_FILES_AT_ONCE: usize = 64;
 
 /// Which PIR scheme to use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,52 +96,68 @@ impl Default for GetOptions {
 
 impl Client {
     /// Fetches the file at `link`, checked against its FID. A miner or store that does not answer
-    /// is passed over. After an interruption it goes on from where it was, unless the store has
-    /// changed meanwhile. The owner, if there is one, is named only to buy tokens.
+    /// is passed over. After an interruption it goes on from where it was, unless a file has left
+    /// its shelf meanwhile. The owner, if there is one, is named only to buy tokens.
     ///
     /// This takes the client by value, and closes it before looking at the answer. If that was its
     /// last clone, the moment at which a node sees it leave says nothing about the file.
     pub async fn get(self, link: &Link, options: &GetOptions) -> Result<Retrieved, Error> {
-        let mut search = Search::new(link, options);
-        let mut tally = Tally::default();
-        while let Some(plan) = search.next(&self).await? {
-            let answers = self.ask(plan, options, &mut tally).await?;
-            if !answers.are_enough() {
-                search.note_refusals(&self, &answers).await?;
-                answers.give_up(&mut tally).await?;
-                continue;
-            }
-            let untried = search.has_more();
-            if !(options.fallback && untried) {
-                let row = answers.into_row(LeftChain::by_closing(self).await, &mut tally).await?;
-                return match row {
-                    Some(row) => Ok(row.into_file(link, tally)),
-                    None => Err(tally.into_failure(untried)),
-                };
-            }
-            if let Some(row) = answers.into_row(LeftChain::not_yet(), &mut tally).await? {
-                self.chain.close().await;
-                return Ok(row.into_file(link, tally));
-            }
-        }
-        Err(search.failure(tally))
+        let verified = self.retrieve(link, Want::file(link, options), options).await?;
+        Ok(verified.into_file(link))
     }
 
-    /// Pays, sends the queries of `plan`, spools the answers and hangs up on the miners.
-    async fn ask(
-        &self,
-        plan: Plan,
+    /// The same for up to [`MAX_FILES_AT_ONCE`] files. Their queries go out together, so that those
+    /// for one shelf share a miner's pass over it. Miners learn how many each shelf gets.
+    ///
+    /// The inner errors concern one file. After the outer one, what has come is kept for another try.
+    pub async fn get_all(
+        self,
+        links: &[Link],
         options: &GetOptions,
-        tally: &mut Tally,
-    ) -> Result<Answers, Error> {
-        let meter = options.progress.meter(plan.download());
-        meter.enter(Stage::Planned { size: plan.rows.entry.size });
-        let need = plan.need(options.max_price);
-        let bought = self.stock_up(&plan.members, need, &meter).await?;
-        tally.bought = [tally.bought, bought.paid].into_iter().sum();
+    ) -> Result<Vec<Result<Retrieved, Error>>, Error> {
+        if links.len() > MAX_FILES_AT_ONCE {
+            return Err(Error::TooManyFiles(links.len()));
+        }
+        let wants = Vec::from_iter(links.iter().map(|link| (link, Want::file(link, options))));
+        let ends = self.run_and_leave(Batch::new(&wants, options)).await?;
+        Ok(ends.into_iter().zip(links).map(|(end, link)| Ok(end?.into_file(link))).collect())
+    }
 
-        let queries = Queries::new(self, plan, meter).await?;
-        tally.resumed += queries.resume();
-        Answers::ask(queries, &bought.failed, tally).await
+    pub(crate) async fn retrieve(
+        self,
+        link: &Link,
+        want: Want,
+        options: &GetOptions,
+    ) -> Result<Verified, Error> {
+        self.run_and_leave(Batch::new(&[(link, want)], options)).await?.remove(0)
+    }
+
+    /// For a reader, which needs the chain again. `stores` spares it reading them for each piece.
+    pub(crate) async fn retrieve_and_stay(
+        &self,
+        link: &Link,
+        want: Want,
+        options: &GetOptions,
+        stores: &mut Stores,
+    ) -> Result<Verified, Error> {
+        let mut batch = Batch::new(&[(link, want)], options);
+        while batch.ask(self, stores).await? {
+            let chain =
+                if batch.may_fall_back() { LeftChain::not_yet() } else { LeftChain::never() };
+            batch.decode(chain).await?;
+        }
+        batch.into_ends().remove(0)
+    }
+
+    async fn run_and_leave(
+        self,
+        mut batch: Batch<'_>,
+    ) -> Result<Vec<Result<Verified, Error>>, Error> {
+        let mut stores = Stores::default();
+        while batch.ask(&self, &mut stores).await? && batch.may_fall_back() {
+            batch.decode(LeftChain::not_yet()).await?;
+        }
+        batch.decode(LeftChain::by_closing(self).await).await?;
+        Ok(batch.into_ends())
     }
 }

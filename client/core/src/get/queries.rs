@@ -1,24 +1,28 @@
-//! The queries of one try, and the spools that their answers go into.
+//! The queries for one row, and the spools that their answers go into.
 
-use super::plan::{Plan, Rows};
+use super::plan::Plan;
+use super::rows::Rows;
 use super::spools::Spools;
 use crate::pay::PurseHandle;
 use crate::platform::Platform;
 use crate::progress::Meter;
 use crate::{Client, Error, Stage};
 use pir_dsn_pir::{QueryError, Scheme, multi, single};
-use pir_dsn_wire::{self as wire, AnyRequest, Request, ShelfQuery};
+use pir_dsn_wire::{self as wire, AnyRequest, Request, RowsQuery, ShelfQuery};
 use rand::SeedableRng;
 use rand_chacha::ChaCha20Rng;
+use std::sync::Arc;
 
 /// All that is needed to ask the miners. It holds no connection to the chain.
 pub(super) struct Queries {
     pub(super) plan: Plan,
+    /// Which of the plan's wanted rows they are for.
+    pub(super) nth: usize,
     pub(super) encrypted: Encrypted,
     pub(super) spools: Spools,
     pub(super) platform: Platform,
     pub(super) purse: PurseHandle,
-    pub(super) meter: Meter,
+    pub(super) meter: Arc<Meter>,
 }
 
 /// The wanted row, in the form that hides it.
@@ -31,11 +35,16 @@ pub(super) struct Encrypted {
 
 impl Queries {
     /// Those of an interrupted try at `plan`, or else new ones.
-    pub(super) async fn new(client: &Client, plan: Plan, meter: Meter) -> Result<Self, Error> {
+    pub(super) async fn new(
+        client: &Client,
+        plan: Plan,
+        nth: usize,
+        meter: Arc<Meter>,
+    ) -> Result<Self, Error> {
         let purse = client.purse();
         let make = move |platform: &Platform| {
-            let (spools, encrypted) = Spools::open(platform, &plan)?;
-            Ok(Self { plan, encrypted, spools, platform: platform.clone(), purse, meter })
+            let (spools, encrypted) = Spools::open(platform, &plan, nth)?;
+            Ok(Self { plan, nth, encrypted, spools, platform: platform.clone(), purse, meter })
         };
         client.platform.blocking(make).await
     }
@@ -50,21 +59,23 @@ impl Queries {
 
 impl Encrypted {
     /// `seed` must be secret, and serve no other queries: the difference of two would show the rows.
-    pub(super) fn new(rows: &Rows, seed: [u8; 32]) -> Result<Self, Error> {
+    pub(super) fn new(plan: &Plan, nth: usize, seed: [u8; 32]) -> Result<Self, Error> {
+        let rows = &plan.rows;
         let rng = &mut ChaCha20Rng::from_seed(seed);
         let made: Result<Self, QueryError> = match rows.source.scheme {
-            Scheme::Single => single::query(&rows.layout, rows.place.row, rng)
+            Scheme::Single => single::query(&rows.layout, plan.row(nth), rng)
                 .map(|(body, secret)| Self { bodies: vec![body], secret: Some(secret) }),
-            Scheme::Multi(subnet) => multi::queries(&rows.layout, subnet, rows.place.row, rng)
+            Scheme::Multi(subnet) => multi::queries(&rows.layout, subnet, plan.row(nth), rng)
                 .map(|bodies| Self { bodies, secret: None }),
         };
         made.map_err(|it| Error::BadOptions { store: rows.source.store, reason: it.to_string() })
     }
 
-    pub(super) fn hash(&self) -> [u8; 32] {
+    /// The hash of the queries, and then of `context`.
+    pub(super) fn hash(&self, context: &[u8]) -> [u8; 32] {
         let mut hasher = blake3::Hasher::new();
         self.bodies.iter().for_each(|body| _ = hasher.update(body));
-        hasher.finalize().into()
+        hasher.update(context).finalize().into()
     }
 }
 
@@ -85,7 +96,12 @@ pub(super) fn header(rows: &Rows) -> wire::Query {
 
 pub(super) fn request(rows: &Rows, paid: bool, skip: u64) -> AnyRequest {
     let query = wire::Query { paid, skip, ..header(rows) };
-    match rows.shelf {
+    let stride = rows.pieces.as_ref().map(|pieces| pieces.stride().get());
+    let gaps = rows.gaps.count();
+    match rows.shelf() {
+        shelf if stride.is_some() || gaps > 0 => {
+            AnyRequest::Rows(RowsQuery { shelf, stride, gaps, query })
+        }
         Some(shelf) => AnyRequest::Shelf(ShelfQuery { shelf, query }),
         None => AnyRequest::Basic(Request::Query(query)),
     }

@@ -1,8 +1,10 @@
 //! What a retrieval cost, what it showed, and who failed it.
 
 use super::Mode;
+use super::rows::Rows;
 use crate::{Error, ThinShelf};
 use pir_dsn_chain_types::{Account, Amount, Member};
+use pir_dsn_pir::Scheme;
 use pir_dsn_types::shelves::ShelfBounds;
 use pir_dsn_types::{Fid, PeerKey, StoreId, Version};
 use std::fmt;
@@ -25,11 +27,15 @@ pub struct Report {
     pub shelf: Option<ShelfBounds>,
     /// The width of a row. Beside store, version, scheme and shelf, it is all that the miners learned.
     pub cover: u64,
+    /// How far apart the pieces start that the rows held. With none, they held whole files.
+    pub stride: Option<u64>,
+    /// How many rows were fetched, each by a query of its own.
+    pub queries: usize,
     /// How many files would have looked the same. An upper bound: a miner may know more.
     pub hidden_among: usize,
     /// Set if the file's shelf hid it among fewer files than the store's policy intends.
     pub thin_shelf: Option<ThinShelf>,
-    /// Bytes of files that each miner had to read for its answer.
+    /// Bytes of files that each miner had to read for one answer.
     pub scanned_bytes: u64,
     /// Bytes of queries sent to miners, in all tries.
     pub sent_bytes: u64,
@@ -65,6 +71,33 @@ pub struct Seen {
     pub answer_bytes: u64,
     /// How many tokens came with the query.
     pub tokens: usize,
+}
+
+impl Report {
+    pub(super) fn new(rows: &Rows, tally: Tally) -> Self {
+        Self {
+            fid: rows.entry.fid,
+            size: rows.entry.size,
+            store: rows.source.store,
+            version: rows.source.catalogue.summary().version,
+            mode: if rows.source.scheme == Scheme::Single { Mode::Single } else { Mode::Multi },
+            shelf: rows.shelf(),
+            cover: rows.layout.width(),
+            stride: rows.pieces.as_ref().map(|pieces| pieces.stride().get()),
+            queries: tally.rows,
+            hidden_among: rows.hidden_among,
+            thin_shelf: rows.thin_shelf(),
+            scanned_bytes: rows.layout.bytes(),
+            sent_bytes: tally.seen.iter().map(|seen| seen.query_bytes).sum(),
+            received_bytes: tally.seen.iter().map(|seen| seen.answer_bytes).sum(),
+            resumed_bytes: tally.resumed,
+            cost: tally.cost,
+            bought: tally.bought,
+            seen: tally.seen,
+            faulty: tally.faulty,
+            unattributed_fault: tally.unattributed,
+        }
+    }
 }
 
 impl Seen {
@@ -113,8 +146,10 @@ impl fmt::Display for Fault {
 }
 
 /// What adds up over the tries of one retrieval.
-#[derive(Default)]
-pub(super) struct Tally {
+#[derive(Clone, Default)]
+pub(crate) struct Tally {
+    /// How many right rows have come.
+    pub(super) rows: usize,
     pub(super) seen: Vec<Seen>,
     pub(super) resumed: u64,
     pub(super) cost: Amount,
@@ -124,6 +159,21 @@ pub(super) struct Tally {
 }
 
 impl Tally {
+    /// A miner that has failed several queries in the same way is named once.
+    pub(crate) fn add(&mut self, other: Self) {
+        self.rows += other.rows;
+        self.seen.extend(other.seen);
+        self.resumed += other.resumed;
+        self.cost = [self.cost, other.cost].into_iter().sum();
+        self.bought = [self.bought, other.bought].into_iter().sum();
+        self.unattributed |= other.unattributed;
+        for fault in other.faulty {
+            if !self.faulty.contains(&fault) {
+                self.faulty.push(fault);
+            }
+        }
+    }
+
     pub(super) fn blame(&mut self, member: &Member, reason: Reason, detail: Option<String>) {
         self.faulty.push(Fault { miner: member.account, reason, detail });
     }

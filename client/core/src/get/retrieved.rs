@@ -1,14 +1,15 @@
 //! A verified file, and its content.
 
-use super::Mode;
 use super::report::{Report, Tally};
 use super::row::Row;
+use super::rows::Rows;
 use crate::blob::Cursor;
 use crate::envelope::{self, OpenError};
 use crate::link::FileKey;
+use crate::part::{self, VerifiedPiece};
 use crate::platform::Blob;
 use crate::{Error, Link};
-use pir_dsn_pir::Scheme;
+use pir_dsn_pir::{Place, pieces::Piece};
 use std::io::{self, BufReader, Read, Write};
 use std::{path::Path, sync::Arc};
 
@@ -23,30 +24,38 @@ pub struct Retrieved {
     key: Option<FileKey>,
 }
 
-impl Row {
-    pub(super) fn into_file(self, link: &Link, tally: Tally) -> Retrieved {
-        let Self { blob, rows } = self;
-        let report = Report {
-            fid: rows.entry.fid,
-            size: rows.entry.size,
-            store: rows.source.store,
-            version: rows.source.catalogue.summary().version,
-            mode: if rows.source.scheme == Scheme::Single { Mode::Single } else { Mode::Multi },
-            shelf: rows.shelf,
-            cover: rows.layout.width(),
-            hidden_among: rows.hidden_among,
-            thin_shelf: rows.thin_shelf,
-            scanned_bytes: rows.layout.bytes(),
-            sent_bytes: tally.seen.iter().map(|seen| seen.query_bytes).sum(),
-            received_bytes: tally.seen.iter().map(|seen| seen.answer_bytes).sum(),
-            resumed_bytes: tally.resumed,
-            cost: tally.cost,
-            bought: tally.bought,
-            seen: tally.seen,
-            faulty: tally.faulty,
-            unattributed_fault: tally.unattributed,
+/// The pieces that a fetch wanted, or its file as one piece. There is at least one.
+pub(crate) struct Verified {
+    pub(crate) pieces: Vec<VerifiedPiece>,
+    pub(crate) tally: Tally,
+    rows: Arc<Rows>,
+}
+
+impl Verified {
+    /// `right` are the wanted rows of one plan, in its order.
+    pub(super) fn new(right: Vec<Row>, mut tally: Tally) -> Self {
+        tally.rows = right.len();
+        let rows = right[0].rows.clone();
+        let piece = |(row, (place, piece)): (Row, &(Place, Piece))| VerifiedPiece {
+            row: row.blob,
+            offset: place.offset,
+            piece: piece.clone(),
         };
-        Retrieved { report, row: blob, offset: rows.place.offset, key: link.key }
+        Self { pieces: right.into_iter().zip(&rows.wanted).map(piece).collect(), tally, rows }
+    }
+
+    pub(crate) fn report(&self) -> Report {
+        self.report_with(self.tally.clone())
+    }
+
+    /// The report of a reader whose latest fetch this is.
+    pub(crate) fn report_with(&self, tally: Tally) -> Report {
+        Report::new(&self.rows, tally)
+    }
+
+    pub(super) fn into_file(self, link: &Link) -> Retrieved {
+        let VerifiedPiece { row, offset, .. } = self.pieces[0].clone();
+        Retrieved { report: self.report(), row, offset, key: link.key }
     }
 }
 
@@ -82,10 +91,7 @@ impl Retrieved {
             }
             Ok(out.flush()?)
         };
-        copy().map_err(|error| match error {
-            OpenError::Io(error) => Error::io("write", place, error),
-            other => Error::Undecryptable(other.to_string()),
-        })
+        copy().map_err(|error| part::explain(error, "write", place))
     }
 
     fn stored(&self) -> impl Read + use<> {

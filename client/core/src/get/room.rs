@@ -9,9 +9,10 @@ use crate::platform::Platform;
 const SPARE: u64 = 16 << 20;
 
 /// Counts the answers and the whole row, never the file, so a refusal tells nothing about it.
-pub(super) fn check(platform: &Platform, plan: &Plan) -> Result<(), Error> {
-    let to_come = plan.download().saturating_sub(spools::kept_size(platform, plan));
-    let needed = to_come + plan.rows.layout.width() + SPARE;
+/// `promised` is what other fetches of the batch have yet to take.
+pub(super) fn check(platform: &Platform, plan: &Plan, promised: u64) -> Result<(), Error> {
+    let to_come = plan.room().saturating_sub(spools::kept_size(platform, plan));
+    let needed = to_come.saturating_add(promised).saturating_add(SPARE);
     match platform.files.free_space() {
         Some(free) if free < needed => {
             let store = plan.rows.source.store;

@@ -1,10 +1,10 @@
 //! Decoding answers into a row, and checking it.
 
 use super::hang_up::{HungUp, LeftChain};
-use super::plan::Rows;
 use super::queries::Queries;
+use super::rows::Rows;
 use crate::Error;
-use crate::blob::{Cursor, hash_next};
+use crate::blob::Cursor;
 use crate::platform::{Blob, Platform};
 use pir_dsn_pir::multi::{self, ReconstructError, Subnet};
 use pir_dsn_pir::{Scheme, single};
@@ -16,11 +16,11 @@ const BUFFER_LEN: usize = 256 * 1024;
 
 /// What a slow machine is allowed for decoding: a start, and then for each candidate row so much a
 /// byte and a file.
-const ALLOWANCE_TO_START: Duration = Duration::from_secs(1);
+pub(super) const ALLOWANCE_TO_START: Duration = Duration::from_secs(1);
 const ALLOWANCE_PER_BYTE: Duration = Duration::from_nanos(20);
 const ALLOWANCE_PER_FILE: Duration = Duration::from_micros(100);
 
-/// A row all of whose files match their FIDs.
+/// A row all of whose files or pieces match their FIDs.
 pub(super) struct Row {
     pub(super) blob: Arc<dyn Blob>,
     pub(super) rows: Arc<Rows>,
@@ -55,7 +55,7 @@ pub(super) async fn decode(
     queries.platform.blocking(decode).await
 }
 
-/// A time within which `answers` whole answers are decoded, whichever row is wanted.
+/// A time within which `answers` whole answers are decoded after the start, whichever row is wanted.
 pub(super) fn decoding_allowance(rows: &Rows, answers: usize) -> Duration {
     let layout = &rows.layout;
     let most_files = (0..layout.rows()).map(|row| layout.row(row).len()).max().unwrap_or(0);
@@ -64,7 +64,7 @@ pub(super) fn decoding_allowance(rows: &Rows, answers: usize) -> Duration {
     // At worst, every choice of as many answers as are needed gives a candidate.
     let spare = answers.saturating_sub(rows.answers_needed());
     let candidates = (1..=spare).fold(1, |ways, more| ways * (answers + 1 - more) / more);
-    ALLOWANCE_TO_START + each.mul_f64(candidates as f64)
+    each.mul_f64(candidates as f64)
 }
 
 fn from_one_miner(queries: &Queries, secret: &single::Secret, row: Row) -> io::Result<Verdict> {
@@ -73,7 +73,7 @@ fn from_one_miner(queries: &Queries, secret: &single::Secret, row: Row) -> io::R
     let answer = reader(&queries.spools.by_seat[0].blob);
     secret.decode(answer, &mut decoded).map_err(io::Error::other)?;
     decoded.flush()?;
-    Ok(match is_right(&row.rows, &mut reader(&row.blob))? {
+    Ok(match is_right(queries, &mut reader(&row.blob))? {
         true => Verdict { row: Some(row), ..Verdict::default() },
         false => Verdict { wrong: vec![0], ..Verdict::default() },
     })
@@ -88,7 +88,7 @@ fn from_subnet(
     let spools = queries.spools.by_seat.iter().enumerate();
     let answers = spools.map(|(seat, it)| whole.contains(&seat).then(|| Cursor::new(&it.blob)));
     let mut answers = Vec::from_iter(answers);
-    let check = |candidate: &mut dyn Read| is_right(&row.rows, candidate);
+    let check = |candidate: &mut dyn Read| is_right(queries, candidate);
     match multi::reconstruct(&row.rows.layout, subnet, &mut answers, Cursor::new(&row.blob), check)
     {
         Ok(multi::Verdict { wrong, disagreement, .. }) => {
@@ -102,10 +102,12 @@ fn from_subnet(
 
 /// Checks every file of the row and its padding. Were only the wanted file checked, a miner could
 /// spoil part of a row and learn from the outcome where in it the file lies.
-fn is_right(rows: &Rows, row: &mut dyn Read) -> io::Result<bool> {
+fn is_right(queries: &Queries, row: &mut dyn Read) -> io::Result<bool> {
+    let rows = &queries.plan.rows;
     let mut padding = rows.layout.width();
-    for extent in rows.layout.row(rows.place.row) {
-        if hash_next(&mut *row, extent.size)?.finalize() != rows.files.file(extent.file)?.fid.0 {
+    for extent in rows.layout.row(queries.plan.row(queries.nth)) {
+        let (fid, piece) = rows.content_of(extent)?;
+        if !piece.verify(&fid.0, row)? {
             return Ok(false);
         }
         padding -= extent.size;

@@ -4,21 +4,18 @@
 //! narrows down the file.
 
 use super::answers::Answers;
-use super::plan::{self, Plan, Rows, Source};
+use super::plan::Plan;
 use super::report::Tally;
-use super::{GetOptions, room, spools};
-use crate::catalogue::CopyKind;
-use crate::pay::Need;
+use super::{GetOptions, Stores, Want, room};
 use crate::platform::Platform;
-use crate::target::Target;
-use crate::{Client, Error, Link, Stage};
-use pir_dsn_types::{Fid, StoreId};
+use crate::{Client, Error, Link};
+use pir_dsn_types::StoreId;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub(super) struct Search<'a> {
     options: &'a GetOptions,
-    fid: Fid,
+    want: Want,
     stores: VecDeque<StoreId>,
     /// The next to try is the last.
     plans: Vec<Plan>,
@@ -30,10 +27,10 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(link: &Link, options: &'a GetOptions) -> Self {
+    pub(super) fn new(link: &Link, want: Want, options: &'a GetOptions) -> Self {
         Self {
             options,
-            fid: link.fid,
+            want,
             stores: link.stores.iter().copied().collect(),
             plans: Vec::new(),
             has_tried: false,
@@ -42,9 +39,16 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub(super) async fn next(&mut self, client: &Client) -> Result<Option<Plan>, Error> {
-        while let Some(plan) = self.next_of_any_size(client).await? {
-            let check = move |platform: &Platform| room::check(platform, &plan).map(|()| plan);
+    /// `promised` is the room that other fetches have yet to take.
+    pub(super) async fn next(
+        &mut self,
+        client: &Client,
+        stores: &mut Stores,
+        promised: u64,
+    ) -> Result<Option<Plan>, Error> {
+        while let Some(plan) = self.next_of_any_size(client, stores).await? {
+            let check =
+                move |platform: &Platform| room::check(platform, &plan, promised).map(|()| plan);
             match client.platform.blocking(check).await {
                 Ok(plan) => {
                     self.has_tried = true;
@@ -72,31 +76,38 @@ impl<'a> Search<'a> {
             self.refusal =
                 Some(Error::ScanTooLarge { store: plan.rows.source.store, scanned, limit });
         }
-        // Every miner answers a query over the whole store, which shows no more than the first did.
-        if answers.met_a_miner_without_shelves() {
-            let source = plan.rows.source.clone();
-            let fid = self.fid;
-            if let Some(rows) = client.platform.blocking(move |_| Rows::whole(source, fid)).await? {
+        if answers.met_an_older_miner() {
+            let rows = plan.rows.clone();
+            if let Some(rows) = client.platform.blocking(move |_| rows.for_older_miners()).await? {
                 self.plans.insert(0, Plan { rows: Arc::new(rows), ..plan.clone() });
             }
         }
         Ok(())
     }
 
-    pub(super) fn failure(self, tally: Tally) -> Error {
-        match (self.refusal, self.unsuited) {
+    pub(super) fn failure(&mut self, tally: Tally) -> Error {
+        match (self.refusal.take(), self.unsuited.take()) {
             (Some(refusal), _) => refusal,
             _ if self.has_tried => tally.into_failure(false),
             (None, Some(unsuited)) => unsuited,
-            (None, None) => Error::NotFound { fid: self.fid },
+            (None, None) => Error::NotFound { fid: self.want.fid },
         }
     }
 
-    async fn next_of_any_size(&mut self, client: &Client) -> Result<Option<Plan>, Error> {
+    async fn next_of_any_size(
+        &mut self,
+        client: &Client,
+        stores: &mut Stores,
+    ) -> Result<Option<Plan>, Error> {
         while self.plans.is_empty()
             && let Some(store) = self.stores.pop_front()
         {
-            match plans(client, store, self.fid, self.options).await {
+            let want = self.want;
+            let plans = match stores.get(client, store, self.options).await {
+                Ok(view) => client.platform.blocking(move |it| Plan::all(it, view, want)).await,
+                Err(error) => Err(error),
+            };
+            match plans {
                 Ok(plans) => self.plans = plans,
                 Err(Error::UnknownStore(_) | Error::StoreNotOpen(_)) => {}
                 Err(error @ Error::BadOptions { .. }) => self.unsuited = Some(error),
@@ -105,47 +116,4 @@ impl<'a> Search<'a> {
         }
         Ok(self.plans.pop())
     }
-}
-
-/// The ways to fetch `fid` from `store`; none if it is not there.
-async fn plans(
-    client: &Client,
-    store: StoreId,
-    fid: Fid,
-    options: &GetOptions,
-) -> Result<Vec<Plan>, Error> {
-    options.progress.meter(0).enter(Stage::Searching);
-    let block = client.chain.finalized().await?;
-    let target = Target::read(&*block, store).await?;
-    let shelving = block.shelving(store).await?;
-    let summary = block.summary(store).await?;
-    let policy = shelving.and_then(|shelving| shelving.at(block.number()));
-    let scheme = plan::scheme(&target, options)?;
-    let groups = plan::groups(&target, scheme, &mut client.platform.rng());
-
-    // Whether tokens will be bought is settled before the catalogue is read, as far as it can be,
-    // so that the node does not see this home's anonymous copy beside the buyer's account.
-    client.assign_old_tokens(&*block, &target.members).await?;
-    let usual_tokens = plan::usual_tokens(policy, &summary);
-    let mut kind = CopyKind::Anonymous;
-    if let Some((members, quorum)) = groups.last() {
-        let need = Need::new(1, usual_tokens, *quorum, options.max_price);
-        if client.is_purchase_due(members, need).await? {
-            kind = CopyKind::Apart;
-        }
-    }
-    let catalogue = client.sync_catalogue(&*block, store, summary, kind).await?;
-
-    let source = Source { store, catalogue, scheme, usual_tokens };
-    let hide_among = options.hide_among;
-    let plan = move |platform: &Platform| {
-        let Some(rows) = Rows::new(source, fid, policy, hide_among)?.map(Arc::new) else {
-            return Ok(Vec::new());
-        };
-        let plan = |(members, quorum)| Plan { members, quorum, rows: rows.clone() };
-        let mut plans = Vec::from_iter(groups.into_iter().map(plan));
-        plans.sort_by_cached_key(|plan| spools::kept_size(platform, plan));
-        Ok(plans)
-    };
-    client.platform.blocking(plan).await
 }

@@ -2,10 +2,14 @@
 //!
 //! One seed replays one run. The miners compute real answers and sign real tokens.
 
+mod batches;
+mod busy_stores;
 mod faults;
 mod formats;
 mod payments;
 mod privacy;
+mod ranges;
+mod relaying;
 mod resuming;
 mod shelves;
 mod uploads;

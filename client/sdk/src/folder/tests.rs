@@ -1,7 +1,7 @@
 use super::*;
 use std::ffi::OsStr;
 use std::fs;
-use std::io::{self, Cursor, Write};
+use std::io::{self, Cursor};
 use std::os::unix::{ffi::OsStrExt, fs::PermissionsExt, fs::symlink};
 use std::path::{Path, PathBuf};
 use tar::EntryType::{self, Directory, Fifo, Link, Regular, Symlink};
@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 fn packed(path: &Path, name: &str) -> Vec<u8> {
     let mut archive = Vec::new();
-    pack(path, name.as_ref(), &mut archive).unwrap();
+    io::copy(&mut Archive::list(path, name.as_ref()).unwrap(), &mut archive).unwrap();
     archive
 }
 
@@ -76,7 +76,10 @@ fn a_folder_comes_back_whole_and_always_packs_the_same() {
 
     for called in ["photos", &"n".repeat(255)] {
         let archive = packed(source.path(), called);
-        assert_eq!(packed_len(source.path(), called.as_ref()).unwrap(), archive.len() as u64);
+        assert_eq!(
+            Archive::list(source.path(), called.as_ref()).unwrap().size(),
+            archive.len() as u64
+        );
         assert_eq!(name(&archive[..]).unwrap(), called.as_bytes());
     }
     let archive = packed(source.path(), "photos");
@@ -131,23 +134,12 @@ fn an_archive_takes_no_more_memory_or_disk_than_it_shows() {
 
 #[test]
 fn a_file_that_changes_while_it_is_packed_is_refused() {
-    /// Appends to the file whenever the archive is written to.
-    struct Meddler(fs::File);
-
-    impl Write for Meddler {
-        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-            self.0.write_all(b"more").map(|()| bytes.len())
-        }
-
-        fn flush(&mut self) -> io::Result<()> {
-            Ok(())
-        }
-    }
-
     let source = TempDir::new().unwrap();
-    let meddler = Meddler(fs::File::create(source.path().join("log")).unwrap());
-    let packed = pack(source.path(), "logs".as_ref(), meddler);
-    assert!(matches!(packed, Err(crate::Error::SourceChanged(path)) if path.ends_with("log")));
+    fs::write(source.path().join("log"), "short").unwrap();
+    let mut archive = Archive::list(source.path(), "logs".as_ref()).unwrap();
+    fs::write(source.path().join("log"), "longer").unwrap();
+    let error = io::copy(&mut archive, &mut io::sink()).unwrap_err().downcast().unwrap();
+    assert!(matches!(error, crate::Error::SourceChanged(path) if path.ends_with("log")));
 }
 
 #[test]
@@ -165,4 +157,73 @@ fn merging_keeps_other_files_and_follows_no_link() {
     let read = |name| fs::read_to_string(yard.path("target").join(name)).unwrap();
     assert_eq!(["mine", "old", "sub/file"].map(read), ["before", "after", "after"]);
     yard.assert_untouched();
+}
+
+/// Counts what is read from it.
+struct Counted(Cursor<Vec<u8>>, usize);
+
+impl Read for Counted {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        self.0.read(bytes).inspect(|len| self.1 += len)
+    }
+}
+
+impl io::Seek for Counted {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
+    }
+}
+
+/// Its archive is long enough for an index, which takes one block.
+fn large_folder() -> Vec<u8> {
+    let source = TempDir::new().unwrap();
+    let deep = source.path().join("d".repeat(120));
+    fs::create_dir(&deep).unwrap();
+    fs::write(deep.join("run"), "#!").unwrap();
+    fs::set_permissions(deep.join("run"), fs::Permissions::from_mode(0o700)).unwrap();
+    fs::write(source.path().join("empty"), "").unwrap();
+    fs::write(source.path().join("large"), vec![7; 5 << 20]).unwrap();
+    symlink("large", source.path().join("link")).unwrap();
+    packed(source.path(), "top")
+}
+
+#[test]
+fn an_index_lists_what_the_headers_do_and_unpacking_ignores_it() {
+    let archive = large_folder();
+    let mut indexed = Counted(Cursor::new(archive.clone()), 0);
+    let entries = list(&mut indexed).unwrap();
+    assert!(indexed.1 <= 1024, "only the first header and the index are read");
+    let as_release_1 = &archive[..archive.len() - 512];
+    assert!(as_release_1.ends_with(&[0; 1024]));
+    assert_eq!(list(Cursor::new(as_release_1)).unwrap(), entries);
+
+    let [_, run, _, large, link] = &entries[..] else { panic!("{entries:?}") };
+    assert_eq!(&archive[run.offset as usize..][..run.size as usize], b"#!");
+    assert!(run.is_executable && !large.is_executable && link.kind == EntryKind::Link);
+    let copy = TempDir::new().unwrap();
+    unpack(Cursor::new(&archive), copy.path()).unwrap();
+    assert!(packed(copy.path(), "top") == archive);
+}
+
+#[test]
+fn an_index_of_version_1_stays_as_it_was_written() {
+    let archive = large_folder();
+    let pinned = include_bytes!("../../../../tests/fixtures/3/folder-index");
+    assert!(archive.ends_with(pinned));
+}
+
+#[test]
+fn a_forged_index_never_points_outside_its_archive() {
+    let mut archive = Cursor::new(large_folder());
+    let len = archive.get_ref().len();
+    let mut refused = 0;
+    for at in len - 512..len {
+        archive.get_mut()[at] ^= 0x80;
+        match list(&mut archive) {
+            Ok(entries) => assert!(entries.iter().all(|it| it.offset + it.size < len as u64)),
+            Err(_) => refused += 1,
+        }
+        archive.get_mut()[at] ^= 0x80;
+    }
+    assert!(refused > 50);
 }

@@ -49,7 +49,7 @@ pub(crate) fn merge(from: &Path, to: &Path) -> io::Result<()> {
 }
 
 /// Shows `visit` each entry after the first, with its path below the top folder.
-fn each_entry<R: Read + Seek>(
+pub(super) fn each_entry<R: Read + Seek>(
     mut inner: R,
     mut visit: impl FnMut(&Path, &mut Entry<'_, Rationed<'_, R>>) -> io::Result<()>,
 ) -> io::Result<()> {
@@ -65,6 +65,13 @@ fn each_entry<R: Read + Seek>(
         ration.set(MAX_HEADERS_LEN);
     }
     Ok(())
+}
+
+/// Checks that `content` starts as a folder in a version that this program knows.
+pub(super) fn check_start(mut content: impl Read + Seek) -> io::Result<()> {
+    content.rewind()?;
+    let mut archive = Archive::new(content.take(MAX_HEADERS_LEN));
+    check_root(archive.entries()?.next().ok_or(io::ErrorKind::UnexpectedEof)??.header())
 }
 
 fn check_root(root: &Header) -> io::Result<()> {
@@ -95,7 +102,7 @@ fn refused(path: &Path) -> io::Error {
 }
 
 /// A reader that fails once it has given its ration of bytes.
-struct Rationed<'a, R> {
+pub(super) struct Rationed<'a, R> {
     inner: R,
     ration: &'a Cell<u64>,
 }

@@ -1,12 +1,12 @@
 //! No archive writes outside its target, or much more than its own size. What it gives can be
 //! stored again.
 
-use crate::folder::{name, pack, unpack};
+use crate::folder::{Archive, list, name, unpack};
 use std::io::Cursor;
 use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::{Component, Path};
 use std::{fs, iter};
-use tar::{Archive, Header};
+use tar::Header;
 use tempfile::TempDir;
 use walkdir::WalkDir;
 
@@ -33,6 +33,9 @@ pub fn check(input: &[u8]) -> bool {
     let archive = with_right_checksums(input);
     if could_leave_the_scratch_folder(&archive) {
         return false;
+    }
+    for entry in list(Cursor::new(&archive)).unwrap_or_default() {
+        assert!(entry.offset + entry.size < archive.len() as u64);
     }
     let scratch = TempDir::new().unwrap();
     let target = scratch.path().join(["d"; DEPTH].join("/"));
@@ -62,7 +65,7 @@ pub fn check(input: &[u8]) -> bool {
 
 fn packed(folder: &Path) -> Vec<u8> {
     let mut archive = Vec::new();
-    pack(folder, "top".as_ref(), &mut archive).unwrap();
+    std::io::copy(&mut Archive::list(folder, "top".as_ref()).unwrap(), &mut archive).unwrap();
     archive
 }
 
@@ -82,7 +85,7 @@ fn with_right_checksums(input: &[u8]) -> Vec<u8> {
 /// A fault that these properties find must not harm the machine that they run on.
 fn could_leave_the_scratch_folder(archive: &[u8]) -> bool {
     let mut climb = 0;
-    for entry in Archive::new(archive).entries().unwrap().map_while(Result::ok) {
+    for entry in tar::Archive::new(archive).entries().unwrap().map_while(Result::ok) {
         for path in iter::once(entry.path().unwrap()).chain(entry.link_name().unwrap()) {
             climb += if path.has_root() { DEPTH } else { 0 };
             climb += path.components().filter(|part| *part == Component::ParentDir).count();

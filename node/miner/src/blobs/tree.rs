@@ -1,8 +1,8 @@
 //! A hash tree on its way to disk.
 
-use super::folder::Folder;
-use pir_dsn_types::Fid;
+use super::{Blobs, folder::Folder};
 use pir_dsn_types::possession::{TreeWriter, tree_len};
+use pir_dsn_types::{Entry, Fid};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use tempfile::NamedTempFile;
@@ -12,6 +12,13 @@ pub struct NewTree(TreeWriter<Scratch>);
 
 /// No file at all for a tree that is empty.
 struct Scratch(Option<BufWriter<NamedTempFile>>);
+
+impl Blobs {
+    /// Whether the tree of `file` is there in full. Only reading the file shows that it is right.
+    pub fn has_tree(&self, file: &Entry) -> bool {
+        self.trees.path(file.fid).metadata().map_or(0, |tree| tree.len()) == tree_len(file.size)
+    }
+}
 
 impl NewTree {
     /// Starts the tree of a file of `size` bytes, in the folder `scratch`.

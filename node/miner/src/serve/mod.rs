@@ -6,6 +6,7 @@ mod budget;
 mod members;
 mod query;
 mod quota;
+mod relay;
 mod tokens;
 mod upload;
 
@@ -16,7 +17,8 @@ pub use upload::Uploads;
 
 use crate::counters::Counters;
 use pir_dsn_types::PeerKey;
-use pir_dsn_wire::{AnyRequest, Channel, Error, Listener, Refusal, Request, ScanLimit, ShelfQuery};
+use pir_dsn_wire::{AnyRequest, Channel, Error, Listener, Refusal, Request, ScanLimit};
+use pir_dsn_wire::{RowsQuery, ShelfQuery};
 use quota::Quota;
 use std::{sync::Arc, time::Duration};
 
@@ -105,24 +107,35 @@ impl Server {
         let _gone = channel.reply(Err(refusal)).await;
     }
 
+    async fn answer(
+        &self,
+        peer: PeerKey,
+        channel: &mut Channel,
+        query: RowsQuery,
+    ) -> Result<(), Error> {
+        let _permit = self.costly.take(peer)?;
+        self.handlers.queries.answer(channel, query).await
+    }
+
     async fn dispatch(&self, peer: PeerKey, channel: &mut Channel) -> Result<(), Error> {
-        let Handlers { uploads, queries, tokens, members } = &self.handlers;
+        let Handlers { uploads, tokens, members, .. } = &self.handlers;
+        let whole_files = |shelf, query| RowsQuery { shelf, stride: None, gaps: 0, query };
         let request = match channel.receive().await? {
             AnyRequest::Basic(request) => request,
-            AnyRequest::Shelf(ShelfQuery { shelf, query }) => {
-                let _permit = self.costly.take(peer)?;
-                return queries.answer(channel, query, Some(shelf)).await;
+            AnyRequest::Relay(request) => {
+                return relay::serve(uploads, members, peer, channel, request).await;
             }
+            AnyRequest::Shelf(ShelfQuery { shelf, query }) => {
+                return self.answer(peer, channel, whole_files(Some(shelf), query)).await;
+            }
+            AnyRequest::Rows(query) => return self.answer(peer, channel, query).await,
             _ => return Err(Error::Malformed),
         };
         match request {
             Request::Upload { store, request, entry } => {
                 uploads.receive(channel, store, request, entry).await
             }
-            Request::Query(query) => {
-                let _permit = self.costly.take(peer)?;
-                queries.answer(channel, query, None).await
-            }
+            Request::Query(query) => self.answer(peer, channel, whole_files(None, query)).await,
             Request::Sign { buyer, count } => {
                 let _permit = self.costly.take(peer)?;
                 tokens.sign(channel, buyer.into(), count).await

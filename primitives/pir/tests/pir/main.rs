@@ -5,6 +5,7 @@ mod faults;
 mod formats;
 mod layout;
 mod multi;
+mod pieces;
 mod privacy;
 mod scan;
 mod sharing;

@@ -1,16 +1,18 @@
 //! Simulated miners, honest and otherwise.
 
+use super::disk::{Disk, File};
 use super::network::Pipe;
 use super::{Observer, World};
 use codec::{DecodeAll, Encode};
 use pir_dsn_core::platform::Clock;
-use pir_dsn_pir::{Cover, Layout, multi, single};
+use pir_dsn_pir::{multi, single};
 use pir_dsn_tokens::Token;
 use pir_dsn_types::shelves::ShelfBounds;
 use pir_dsn_types::{Entry, Index, Status, StoreId, tokens};
-use pir_dsn_wire::{AnyRequest, PIECE_LEN, Query, Refusal, Reply, Request, ScanLimit, Scheme};
+use pir_dsn_wire::{AnyRequest, PIECE_LEN, Refusal, Reply, Request, ScanLimit, Scheme};
+use pir_dsn_wire::{Gaps, RowsQuery};
 use std::io;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 const PIECE_TIME: Duration = Duration::from_millis(25);
@@ -30,6 +32,8 @@ pub enum Conduct {
     Spoils(Index),
     /// Understands what release 1 does.
     KnowsNoShelves,
+    /// Understands what release 2 does.
+    KnowsNoRanges,
     ScansAtMost(u64),
     RaisesItsPriceWhenPaid,
     NeverSigns,
@@ -72,22 +76,34 @@ impl Exchange {
         let request = AnyRequest::decode_all(&mut &request[..]).unwrap();
         self.note(format!("request {request:?}"));
         self.world.time.sleep(self.conduct.delay_before(Step::Reply)).await;
+        let whole_files = |shelf, query| RowsQuery { shelf, stride: None, gaps: 0, query };
         match (request, self.conduct) {
             (_, Conduct::Busy) => self.reply(Err(Refusal::Busy)),
             (AnyRequest::Shelf(_), Conduct::KnowsNoShelves) => self.reply(Err(Refusal::Malformed)),
-            (AnyRequest::Shelf(it), _) => self.answer(it.query, Some(it.shelf)).await,
-            (AnyRequest::Basic(Request::Query(query)), _) => self.answer(query, None).await,
+            (AnyRequest::Rows(_), Conduct::KnowsNoShelves | Conduct::KnowsNoRanges) => {
+                self.reply(Err(Refusal::Malformed))
+            }
+            (AnyRequest::Rows(request), _) => self.answer(request).await,
+            (AnyRequest::Shelf(it), _) => self.answer(whole_files(Some(it.shelf), it.query)).await,
+            (AnyRequest::Basic(Request::Query(query)), _) => {
+                self.answer(whole_files(None, query)).await
+            }
             (AnyRequest::Basic(Request::Sign { count, .. }), _) => self.sign(count).await,
             (AnyRequest::Basic(Request::Upload { store, entry, .. }), _) => {
                 self.take_file(store, entry).await
+            }
+            (AnyRequest::Relay(request), _) => {
+                super::relay::serve(self.world, self.number, self.pipe, request).await
             }
             _ => self.reply(Err(Refusal::NotAMember)),
         }
     }
 
-    async fn answer(&mut self, query: Query, shelf: Option<ShelfBounds>) -> io::Result<()> {
-        let (sizes, files) = self.files(query.store, shelf.unwrap_or(ShelfBounds::WHOLE_STORE));
-        let layout = Layout::new(sizes, Cover(query.cover)).unwrap();
+    async fn answer(&mut self, request: RowsQuery) -> io::Result<()> {
+        let RowsQuery { shelf, query, .. } = request;
+        let gaps = self.receive_gaps(request.gaps).await?;
+        let files = self.disk(request, &gaps);
+        let layout = files.layout(query.cover);
         if let Conduct::ScansAtMost(limit) = self.conduct
             && layout.bytes() > limit
         {
@@ -96,18 +112,24 @@ impl Exchange {
         self.reply(Ok(Reply::Ready))?;
 
         let mut answer = Vec::new();
+        // With nothing to send, it need not have the files.
+        let scans = self.conduct != Conduct::BreaksOff(0);
         if let Scheme::Multi { stripes } = query.scheme {
             let stripes = multi::Stripes::new(stripes).unwrap();
             let body = self.pipe.receive(multi::query_len(&layout, stripes)).await?;
             let parsed = multi::Query::parse(&layout, stripes, &body).unwrap();
-            parsed.answer(&layout, &files, &mut answer).unwrap();
+            if scans {
+                parsed.answer(&layout, &files, &mut answer).unwrap();
+            }
         } else {
             let body = self.pipe.receive(single::query_len(&layout).unwrap()).await?;
             let parsed = single::Query::parse(&layout, &body).unwrap();
-            parsed.answer(&layout, &files, &mut answer).unwrap();
+            if scans {
+                parsed.answer(&layout, &files, &mut answer).unwrap();
+            }
         }
         let due = match shelf {
-            Some(_) => tokens::per_shelf_query(query.cover, layout.bytes()),
+            Some(_) => tokens::per_shelf_query(query.cover, files.paid_bytes(&layout)),
             None => tokens::per_query(query.cover),
         };
         if let Err(refusal) = self.take_payment(query.paid, due).await? {
@@ -130,19 +152,30 @@ impl Exchange {
         Ok(())
     }
 
-    /// Their sizes, and their bytes as this miner has them.
-    fn files(&self, store: StoreId, shelf: ShelfBounds) -> (Vec<u64>, Vec<Vec<u8>>) {
+    async fn receive_gaps(&mut self, count: u16) -> io::Result<Gaps> {
+        if count == 0 {
+            return Ok(Gaps::default());
+        }
+        self.reply(Ok(Reply::Ready))?;
+        let gaps = Gaps::from_bytes(&self.pipe.receive(usize::from(count) * Gaps::LEN).await?);
+        self.note(format!("{gaps:?}"));
+        Ok(gaps.unwrap())
+    }
+
+    /// The files of a query, as this miner has them.
+    fn disk(&self, request: RowsQuery, gaps: &Gaps) -> Disk {
         let state = self.world.state();
-        let all = (1..).map(Index).zip(&state.store(store).unwrap().files);
-        let on_shelf = all.filter(|(index, (entry, ..))| shelf.holds(*index, entry.size));
-        let as_held = |(index, (entry, bytes, _)): (Index, &(Entry, Arc<[u8]>, _))| {
-            let mut bytes = bytes.to_vec();
-            if self.conduct == Conduct::Spoils(index) {
-                bytes[0] ^= 1;
-            }
-            (entry.size, bytes)
+        let shelf = request.shelf.unwrap_or(ShelfBounds::WHOLE_STORE);
+        let all = (1..).map(Index).zip(&state.store(request.query.store).unwrap().files);
+        let scanned =
+            all.filter(|(index, it)| shelf.holds(*index, it.0.size) && !gaps.hold(*index));
+        let as_held = |(index, (entry, bytes, _)): (Index, &(Entry, Arc<[u8]>, _))| File {
+            size: entry.size,
+            bytes: bytes.clone(),
+            is_spoiled: self.conduct == Conduct::Spoils(index),
+            tree: OnceLock::new(),
         };
-        on_shelf.map(as_held).collect()
+        Disk::new(scanned.map(as_held).collect(), request.stride)
     }
 
     async fn take_payment(&mut self, paid: bool, due: u64) -> io::Result<Result<(), Refusal>> {

@@ -1,9 +1,11 @@
 //! One user, a chain and its miners.
 
+mod disk;
 mod home;
 mod miner;
 mod network;
 mod node;
+pub mod relay;
 mod state;
 mod time;
 

@@ -1,20 +1,21 @@
 //! Answering a PIR query, over one shelf or over the whole store.
 
 mod classes;
+mod disk;
+mod outflow;
 mod parsed;
-mod pieces;
 mod scan;
 mod scanners;
 
 use super::{MAX_WAIT, tokens::Tokens};
 use crate::{blobs::Blobs, chain_state::ChainState, counters::Counters, snapshot::StoreSnapshot};
 use classes::ScanClasses;
+use outflow::Outflow;
 use parsed::{Lengths, Parsed};
-use pieces::Pieces;
-use pir_dsn_pir::{AnswerError, Layout};
+use pir_dsn_pir::{AnswerError, Layout, pieces::Stride};
 use pir_dsn_tokens::Token;
 use pir_dsn_types::{shelves::ShelfBounds, tokens};
-use pir_dsn_wire::{Channel, Error, Query, Refusal, Reply};
+use pir_dsn_wire::{Channel, Error, Gaps, Query, Refusal, Reply, RowsQuery};
 use scan::Scan;
 use scanners::{Scanner, Scanners};
 use std::{sync::Arc, time::Duration};
@@ -55,14 +56,16 @@ impl Queries {
     pub(super) async fn answer(
         &self,
         channel: &mut Channel,
-        header: Query,
-        shelf: Option<ShelfBounds>,
+        request: RowsQuery,
     ) -> Result<(), Error> {
-        let admitted = self.admit(header, shelf).await?;
+        let RowsQuery { shelf, query: header, .. } = request;
+        let gaps = receive_gaps(channel, request.gaps).await?;
+        let admitted = self.admit(request, gaps).await?;
         let layout = admitted.scanner.layout();
         channel.reply(Ok(Reply::Ready)).await?;
         let body = channel.read(admitted.body_len).await?;
-        let count = if header.paid { price(layout, shelf) } else { 0 };
+        let cut_bytes = admitted.scanner.source().cut_bytes();
+        let count = if header.paid { price(layout, cut_bytes, shelf) } else { 0 };
         let payment = channel.read(count as usize * Token::LEN).await?;
         let query = block_in_place(|| Parsed::new(layout, header.scheme, &body));
         let query = query.map_err(|_| Refusal::BadQuery)?;
@@ -74,8 +77,8 @@ impl Queries {
         channel.reply(Ok(Reply::Ready)).await?;
 
         // From here on a refusal would be read as part of the answer, so a failure just hangs up.
-        let (pieces, mut scanned) = Pieces::new(header.skip);
-        let scan = spawn_blocking(move || admitted.scan(&query, pieces));
+        let (outflow, mut scanned) = Outflow::new(header.skip);
+        let scan = spawn_blocking(move || admitted.scan(&query, outflow));
         while let Some(piece) = scanned.recv().await {
             channel.write(&piece).await?;
         }
@@ -90,7 +93,9 @@ impl Queries {
         Ok(())
     }
 
-    async fn admit(&self, header: Query, shelf: Option<ShelfBounds>) -> Result<Admitted, Error> {
+    async fn admit(&self, request: RowsQuery, gaps: Gaps) -> Result<Admitted, Error> {
+        let RowsQuery { shelf, stride, query: header, .. } = request;
+        let stride = stride.map(|it| Stride::new(it).ok_or(Refusal::BadQuery)).transpose()?;
         let Query { store, version, cover, .. } = header;
         let is_ready = |it: &StoreSnapshot| it.store != store || it.version() >= version;
         let snapshot = self.chain.snapshot_when(MAX_WAIT, is_ready).await;
@@ -107,8 +112,8 @@ impl Queries {
         }
 
         let files = snapshot.history.files_at(version).ok_or(Refusal::UnknownVersion)?;
-        let scan =
-            Scan { store, version, bounds: shelf.unwrap_or(ShelfBounds::WHOLE_STORE), cover };
+        let bounds = shelf.unwrap_or(ShelfBounds::WHOLE_STORE);
+        let scan = Scan { store, version, bounds, gaps, stride, cover };
         let size = self.classes.measure(&scan, &files).await?;
         // In a store that is not shelved, a client has no smaller scan to ask for.
         if let Some(limit) = self.max_scan.filter(|it| snapshot.is_shelved() && size.bytes > *it) {
@@ -121,6 +126,7 @@ impl Queries {
         // A miner on its own has no one to copy from.
         let timeout = if snapshot.is_alone() { Duration::ZERO } else { MAX_WAIT };
         scanner.source().wait_for_files(cover, timeout).await?;
+        scanner.source().restore_trees().await;
 
         let lengths = Lengths::of(scanner.layout(), header.scheme).ok();
         let lengths = lengths.filter(|it| header.skip < it.answer).ok_or(Refusal::BadQuery)?;
@@ -131,15 +137,27 @@ impl Queries {
 
 impl Admitted {
     /// Keeps its share until the scan has stopped, which may be well after the client has left.
-    fn scan(self, query: &Parsed, out: Pieces) -> Result<(), AnswerError> {
+    fn scan(self, query: &Parsed, out: Outflow) -> Result<(), AnswerError> {
         query.answer(&self.scanner, out)
     }
 }
 
+async fn receive_gaps(channel: &mut Channel, count: u16) -> Result<Gaps, Error> {
+    match count {
+        0 => Ok(Gaps::default()),
+        1..=Gaps::MAX => {
+            channel.reply(Ok(Reply::Ready)).await?;
+            let bytes = channel.read(usize::from(count) * Gaps::LEN).await?;
+            Ok(Gaps::from_bytes(&bytes).ok_or(Refusal::BadQuery)?)
+        }
+        _ => Err(Refusal::BadQuery.into()),
+    }
+}
+
 /// In tokens. It follows from the layout, so a stranger cannot make it larger than the store does.
-fn price(layout: &Layout, shelf: Option<ShelfBounds>) -> u64 {
+fn price(layout: &Layout, cut_bytes: Option<u64>, shelf: Option<ShelfBounds>) -> u64 {
     match shelf {
-        Some(_) => tokens::per_shelf_query(layout.width(), layout.bytes()),
+        Some(_) => tokens::per_shelf_query(layout.width(), cut_bytes.unwrap_or(layout.bytes())),
         None => tokens::per_query(layout.width()),
     }
 }
@@ -154,7 +172,7 @@ mod tests {
         let mut sizes: Vec<u64> = vec![1 << 20; 1024];
         sizes.push(1 << 40);
         let layout = Layout::new(sizes, Cover(1 << 20)).unwrap();
-        assert_eq!(price(&layout, None), 1);
-        assert_eq!(price(&layout, Some(ShelfBounds::WHOLE_STORE)), 1 + 4);
+        assert_eq!(price(&layout, None, None), 1);
+        assert_eq!(price(&layout, None, Some(ShelfBounds::WHOLE_STORE)), 1 + 4);
     }
 }

@@ -1,21 +1,27 @@
 //! What a query asks to have scanned, and how much work that is.
 
 use crate::history::Files;
-use pir_dsn_types::{StoreId, Version, shelves::ShelfBounds};
+use pir_dsn_pir::pieces::Stride;
+use pir_dsn_types::{Index, StoreId, Version, shelves::ShelfBounds};
+use pir_dsn_wire::Gaps;
 
 /// What opening a file costs a scan, as bytes read.
 const WORK_PER_FILE: u64 = 16 << 10;
 
 /// The most memory that a layout takes while it is made, with the list of its files.
 const MEMORY_PER_FILE: u64 = 16;
+const MEMORY_PER_PIECE: u64 = 32;
 const MEMORY_PER_ROW: u64 = 64;
 
 /// Queries for the same scan have the same rows.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Scan {
     pub store: StoreId,
     pub version: Version,
     pub bounds: ShelfBounds,
+    pub gaps: Gaps,
+    /// With none, the files stay whole.
+    pub stride: Option<Stride>,
     pub cover: u64,
 }
 
@@ -23,20 +29,29 @@ pub struct Scan {
 pub struct ScanSize {
     /// The files within the bounds.
     pub files: usize,
-    /// The bytes of those that fit the cover, which are the ones that are read.
+    /// The pieces that they are cut into, if they are.
+    pub pieces: u64,
+    /// The bytes of those that are cut or fit the cover, which are the ones that are read.
     pub bytes: u64,
     /// Those bytes, and [`WORK_PER_FILE`] for each file that has to be looked at.
     pub work: u64,
 }
 
 impl Scan {
+    pub fn includes(&self, index: Index, size: u64) -> bool {
+        self.bounds.holds(index, size) && !self.gaps.hold(index)
+    }
+
     /// Stops early, with figures that are too low, once the work is over `limit`.
     pub fn measure(&self, files: &Files, limit: u64) -> ScanSize {
         let mut size = ScanSize::default();
         for (index, file) in files.within(rounded_outwards(self.bounds)) {
             size.work = size.work.saturating_add(WORK_PER_FILE);
-            if self.bounds.holds(index, file.size) {
-                let read = if file.size <= self.cover { file.size } else { 0 };
+            if self.includes(index, file.size) {
+                let is_read = self.stride.is_some() || file.size <= self.cover;
+                let read = if is_read { file.size } else { 0 };
+                let pieces = self.stride.map_or(0, |stride| stride.count(file.size));
+                size.pieces = size.pieces.saturating_add(pieces);
                 size.files += 1;
                 size.bytes = size.bytes.saturating_add(read);
                 size.work = size.work.saturating_add(read);
@@ -51,8 +66,12 @@ impl Scan {
     pub fn layout_memory(&self, size: ScanSize) -> u64 {
         let files = size.files as u64;
         // All rows but one are more than half full.
-        let rows = (size.bytes / self.cover.max(1)).saturating_mul(2).saturating_add(2).min(files);
-        files * MEMORY_PER_FILE + rows * MEMORY_PER_ROW
+        let rows = (size.bytes / self.cover.max(1)).saturating_mul(2).saturating_add(2);
+        // Pieces repeat some bytes, so each is allowed a row.
+        let rows = rows.min(files).max(size.pieces);
+        (files * MEMORY_PER_FILE)
+            .saturating_add(size.pieces.saturating_mul(MEMORY_PER_PIECE))
+            .saturating_add(rows.saturating_mul(MEMORY_PER_ROW))
     }
 }
 
@@ -80,7 +99,9 @@ mod tests {
         let history = History::default();
         history.advance(0, Version(1), Prover::new(&leaves));
         let bounds = ShelfBounds { min_size, max_size, ..ShelfBounds::WHOLE_STORE };
-        let scan = Scan { store: StoreId(1), version: Version(1), bounds, cover };
+        let gaps = Gaps::default();
+        let scan =
+            Scan { store: StoreId(1), version: Version(1), bounds, gaps, stride: None, cover };
         let size = scan.measure(&history.files_at(Version(1)).unwrap(), limit);
         (size.files, size.bytes, size.work / WORK_PER_FILE)
     }

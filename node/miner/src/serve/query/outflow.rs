@@ -8,14 +8,14 @@ use tokio::sync::mpsc;
 const PIECES_AHEAD: usize = 4;
 
 /// Carries an answer from the scan's thread to the channel's task.
-pub struct Pieces {
+pub struct Outflow {
     /// How many more bytes the client has already.
     skip: u64,
     filling: Vec<u8>,
     full: mpsc::Sender<Vec<u8>>,
 }
 
-impl Pieces {
+impl Outflow {
     /// The scan's end, which leaves out the first `skip` bytes, and the channel's.
     pub fn new(skip: u64) -> (Self, mpsc::Receiver<Vec<u8>>) {
         let (full, receiver) = mpsc::channel(PIECES_AHEAD);
@@ -23,7 +23,7 @@ impl Pieces {
     }
 }
 
-impl Write for Pieces {
+impl Write for Outflow {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.full.is_closed() {
             return Err(io::ErrorKind::BrokenPipe.into());
