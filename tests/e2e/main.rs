@@ -17,6 +17,8 @@ mod light_client;
 mod operators;
 mod payments;
 mod privacy;
+mod ranges;
+mod relaying;
 mod repair;
 mod serving;
 mod shelves;

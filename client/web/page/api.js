@@ -27,11 +27,11 @@ import { ApiError, send, throwUnreachable } from "./session.js";
  * @typedef {{ miner: string, reason: "wrong" | "silent" }} Fault
  * @typedef {{ miner: string, query_bytes: number, query_start: string, answer_bytes: number,
  *   tokens: number }} Seen
- * @typedef {{ name: string, length: number, download: string, expires_in: number,
- *   lacks_key: boolean, store: number, version: number, cover: number, hidden_among: number,
- *   sent_bytes: number, received_bytes: number, cost: string, bought: string, faulty: Fault[],
- *   unattributed_fault: boolean, seen: Seen[], scanned_bytes: number, shelf: Bounds | null,
- *   thin_shelf: ThinShelf | null }} Report
+ * @typedef {{ name: string, length: number, download?: string, stream?: string,
+ *   expires_in: number, lacks_key: boolean, store: number, version: number, cover: number,
+ *   hidden_among: number, sent_bytes: number, received_bytes: number, cost: string,
+ *   bought: string, faulty: Fault[], unattributed_fault: boolean, seen: Seen[],
+ *   scanned_bytes: number, shelf: Bounds | null, thin_shelf: ThinShelf | null }} Report
  * @typedef {{ stage: string, done: number, total: number }} Progress
  * @typedef {{ code: string, message: string, faulty?: Fault[], seen?: Seen[] }} Failure
  * @typedef {Record<string, string | number>} Query
@@ -90,6 +90,8 @@ export const api = {
   upload: (file, query, onProgress) => run("files", query, file, onProgress),
   /** @type {(file: string, query: Query, onProgress: OnProgress) => Promise<Report>} */
   fetch: (file, query, onProgress) => run("fetches", query, file, onProgress),
+  /** @type {(file: string, query: Query, onProgress: OnProgress) => Promise<Report>} */
+  stream: (file, query, onProgress) => run("streams", query, file, onProgress),
   /** @type {(file: string) => Promise<unknown>} */
   remove: (file) => run("deletions", {}, file, () => {}),
 };

@@ -4,6 +4,7 @@
 import { api } from "./api.js";
 import { byId, fill, html, valuesOf } from "./dom.js";
 import { bytes, sentence, short } from "./format.js";
+import { PACE_NOTE, player } from "./player.js";
 import { failureReport, successReport, verdict } from "./report.js";
 import { ApiError, checkServer, hasCode } from "./session.js";
 import { badge, fileName, problem, progressBar, toast } from "./widgets.js";
@@ -34,7 +35,12 @@ export function startFetches() {
     const input = byId("fetch-file", HTMLInputElement);
     // A link holds its key, which is not to stay on the screen.
     const fid = input.value.match(/:\/\/[^/]*\/([0-9a-f]+)/i)?.[1];
-    fetchFile(input.value, fid ? short(fid) : input.value);
+    fetchFile(
+      input.value,
+      fid ? short(fid) : input.value,
+      {},
+      byId("play", HTMLInputElement).checked,
+    );
     input.value = "";
   });
 }
@@ -43,8 +49,9 @@ export function startFetches() {
  * @param {string} file A name or a link.
  * @param {string} label What to call it until its name is known.
  * @param {Query} extra
+ * @param {boolean} play Whether to play it, rather than save it.
  */
-export async function fetchFile(file, label, extra = {}) {
+export async function fetchFile(file, label, extra = {}, play = false) {
   if (running >= MAX_RUNNING) return toast("Wait for a fetch to end before you start another.");
   const { file: _, ...options } = valuesOf(form);
   const [head, body] = [html("summary"), html("div")];
@@ -60,15 +67,20 @@ export async function fetchFile(file, label, extra = {}) {
 
   running++;
   try {
-    const report = await api.fetch(file, { ...options, ...extra }, progress.show);
+    const report = await (play ? api.stream : api.fetch)(
+      file,
+      { ...options, ...extra },
+      progress.show,
+    );
     fill(head, fileName(report.name), html("small", {}, bytes(report.length)), verdict(report));
+    if (play) return fill(body, player(report), ...successReport(report, PACE_NOTE));
     fill(body, ...successReport(report, save(report)));
     toast(`Fetched ${report.name}`);
   } catch (error) {
     const unpaid = hasCode(error, "no_tokens");
     const buy = () => {
       entry.remove();
-      fetchFile(file, label, { ...extra, buy_tokens: "true", max_price: TOKEN_BUDGET });
+      fetchFile(file, label, { ...extra, buy_tokens: "true", max_price: TOKEN_BUDGET }, play);
       list.querySelector("summary")?.focus();
     };
     head.append(unpaid ? badge("warn", "Needs tokens") : badge("bad", "Failed"));
@@ -84,7 +96,7 @@ export async function fetchFile(file, label, extra = {}) {
  * @param {Report} report
  */
 function save(report) {
-  const attributes = { href: report.download, download: "" };
+  const attributes = { href: report.download ?? "", download: "" };
   const download = () => html("a", attributes).click();
   download();
   const link = html("a", attributes, "Save again");

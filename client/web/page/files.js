@@ -5,6 +5,7 @@ import { api, queue } from "./api.js";
 import { byId, fill, html } from "./dom.js";
 import { fetchFile } from "./fetches.js";
 import { bytes, count, duration, number, short, visible } from "./format.js";
+import { isPlayable } from "./player.js";
 import { account, files, refresh } from "./state.js";
 import { emptyState, fileName, icon, iconButton, problem, toast } from "./widgets.js";
 
@@ -102,6 +103,7 @@ function row(file) {
       html("small", { class: busy && "loading" }, busy ? "Deleting" : facts),
       failures.has(file.link) && problem(failures.get(file.link)),
     ),
+    isPlayable(name) && action("play", "Play", () => fetchFile(file.link, name, { name }, true)),
     action("download", "Fetch", () => fetchFile(file.link, name, { name: file.name ?? file.fid })),
     action("link", "Copy the link of", () => copyLink(file.link, encrypted)),
     action("bin", "Delete", () => remove(file)),

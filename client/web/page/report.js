@@ -17,9 +17,9 @@ export function verdict({ faulty, unattributed_fault }) {
 
 /**
  * @param {Report} report
- * @param {HTMLElement} saveAgain
+ * @param {HTMLElement | string} lastWords
  */
-export function successReport(report, saveAgain) {
+export function successReport(report, lastWords) {
   /** @type {(shown: boolean, text: string) => HTMLElement | false} */
   const warning = (shown, text) => shown && html("p", { class: "notice warn" }, text);
   return [
@@ -41,7 +41,7 @@ export function successReport(report, saveAgain) {
       { class: "hint" },
       `Each also saw your IP address and the request: ${describeRequest(report)}. `,
       report.bought !== "0" && `You bought tokens for ${pir(report.bought)}. `,
-      saveAgain,
+      lastWords,
     ),
   ];
 }

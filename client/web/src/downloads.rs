@@ -6,6 +6,7 @@
 use crate::error::{ApiError, Code};
 use crate::{blocking, secret::Secret};
 use axum::body::Body;
+use axum::http::HeaderName;
 use axum::http::header::{
     CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_SECURITY_POLICY, CONTENT_TYPE,
 };
@@ -47,17 +48,12 @@ impl Downloads {
         id
     }
 
-    /// Someone else may have written the file, so no browser is to show it as a page of ours.
     pub fn serve(&self, id: &str) -> Result<Response, ApiError> {
         let found = self.lock().iter().find(|(kept, _)| kept.matches(id)).cloned();
         let (_, download) = found
             .ok_or_else(|| Code::NotFound.with("there is no such download; it may have expired"))?;
-        let headers = [
-            (CONTENT_TYPE, "application/octet-stream".into()),
-            (CONTENT_DISPOSITION, attachment(&download.name)),
-            (CONTENT_SECURITY_POLICY, "sandbox; default-src 'none'".into()),
-            (CONTENT_LENGTH, download.length.to_string()),
-        ];
+        let inert = inert_headers(&download.name);
+        let length = [(CONTENT_LENGTH, download.length.to_string())];
         let chunks = stream::iter((0..download.length).step_by(CHUNK)).then(move |offset| {
             let download = download.clone();
             blocking(move || {
@@ -66,12 +62,22 @@ impl Downloads {
                 Ok(chunk)
             })
         });
-        Ok((headers, Body::from_stream(chunks)).into_response())
+        Ok((inert, length, Body::from_stream(chunks)).into_response())
     }
 
     fn lock(&self) -> MutexGuard<'_, Kept> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// Someone else may have written the file, so no browser is to show it as a page of ours. Players
+/// find out the format for themselves.
+pub fn inert_headers(name: &str) -> [(HeaderName, String); 3] {
+    [
+        (CONTENT_TYPE, "application/octet-stream".into()),
+        (CONTENT_DISPOSITION, attachment(name)),
+        (CONTENT_SECURITY_POLICY, "sandbox; default-src 'none'".into()),
+    ]
 }
 
 /// A `Content-Disposition` as in RFC 8187, whose name is no path.

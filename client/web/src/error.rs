@@ -26,6 +26,7 @@ pub enum Code {
     Busy,
     Declined,
     TooLarge,
+    BadRange,
     Undecryptable,
     ScanTooLarge,
     TooManyJobs,
@@ -59,6 +60,7 @@ impl Code {
             Self::BadMethod => StatusCode::METHOD_NOT_ALLOWED,
             Self::NoKey | Self::AmbiguousName | Self::Busy | Self::Declined => StatusCode::CONFLICT,
             Self::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::BadRange => StatusCode::RANGE_NOT_SATISFIABLE,
             Self::Undecryptable | Self::ScanTooLarge => StatusCode::UNPROCESSABLE_ENTITY,
             Self::TooManyJobs => StatusCode::TOO_MANY_REQUESTS,
             Self::Failed => StatusCode::INTERNAL_SERVER_ERROR,
@@ -87,6 +89,7 @@ impl Code {
             | Error::StoreClosing(_)
             | Error::StoreFull { .. }
             | Error::TermTooLong { .. }
+            | Error::DepositLost(_)
             | Error::Declined { .. } => Self::Declined,
             Error::TooLarge { .. } => Self::TooLarge,
             Error::Undecryptable(_) => Self::Undecryptable,
@@ -119,7 +122,12 @@ fn message(error: &Error) -> String {
         Error::NoPayer => "this store charges for fetches; allow `buy_tokens`".into(),
         Error::NoKey => format!("{error}; make one with `pir-dsn key new`, and start `ui` again"),
         Error::TokensTooDear { .. } => format!("{error}; raise `max_price`"),
-        Error::Undelivered { .. } => format!("{error}; upload the file again to go on"),
+        Error::DepositLost(lost) => format!("the upload failed, and {lost}")
+            .replace(&format!("{:?}", lost.path), "the file"),
+        Error::Undelivered { .. } => format!(
+            "{error}; upload the file again to go on, since an open request that runs out loses \
+             its deposit"
+        ),
         Error::NoRoom { .. } => format!("{error}; make room, or hide among fewer files"),
         Error::ScanTooLarge { .. } => format!("{error}; hide among fewer files"),
         Error::UnknownName(name) => format!("none of your files is called {name:?}"),

@@ -7,6 +7,7 @@
 //! | a fetch is kept apart from the account | `backend` |
 //! | a request is read, and a failure told | `params`, `error` |
 //! | a long job reports its progress | `job` |
+//! | a file is handed to a browser or a player | `downloads`, `streams` |
 //! | each route works | `api` |
 //! | the page gets into the binary | `page`; its source is in the crate's `page/` |
 
@@ -24,6 +25,7 @@ mod params;
 mod sealed;
 mod secret;
 mod server;
+mod streams;
 
 pub use backend::Backend;
 pub use hide_among::parse_hide_among;

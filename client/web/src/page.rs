@@ -23,6 +23,7 @@ const BY_TYPE: [(&str, &[(&str, &str)]); 4] = [
             "forest.js",
             "format.js",
             "main.js",
+            "player.js",
             "report.js",
             "seal.js",
             "session.js",

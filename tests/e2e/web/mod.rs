@@ -2,6 +2,7 @@
 
 mod api;
 mod shelves;
+mod streams;
 mod ui;
 
 use crate::harness::{Network, eventually};

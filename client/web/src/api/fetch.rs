@@ -35,7 +35,7 @@ pub async fn download(State(api): Shared, id: Segment) -> Result<Response, ApiEr
     api.downloads.serve(&id.map(|Path(id)| id).unwrap_or_default())
 }
 
-fn options(params: &mut Params, api: &Api) -> Result<GetOptions, ApiError> {
+pub(super) fn options(params: &mut Params, api: &Api) -> Result<GetOptions, ApiError> {
     let mut options = GetOptions::default();
     options.mode = match params.optional::<String>("mode")?.as_deref() {
         None | Some("auto") => None,

@@ -5,11 +5,12 @@ mod forest;
 mod owner;
 mod quote;
 mod stores;
+mod stream;
 mod upload;
 mod warnings;
 
 use crate::error::{ApiError, Code, json_response};
-use crate::{Backend, downloads::Downloads, guard, job::Jobs, secret::Secret};
+use crate::{Backend, downloads::Downloads, guard, job::Jobs, secret::Secret, streams::Streams};
 use axum::Router;
 use axum::body::{Body, to_bytes};
 use axum::extract::{Path, State, rejection::PathRejection};
@@ -32,6 +33,7 @@ struct Api {
     backend: Backend,
     jobs: Jobs,
     downloads: Downloads,
+    streams: Streams,
 }
 
 type Shared = State<Arc<Api>>;
@@ -40,7 +42,12 @@ type Shared = State<Arc<Api>>;
 type Segment = Result<Path<String>, PathRejection>;
 
 pub fn routes(backend: Backend, token: Secret) -> Router {
-    let api = Api { backend, jobs: Jobs::default(), downloads: Downloads::default() };
+    let api = Api {
+        backend,
+        jobs: Jobs::default(),
+        downloads: Downloads::default(),
+        streams: Streams::default(),
+    };
     let routes = Router::new()
         .route("/account", get(owner::account))
         .route("/files", get(owner::files).post(upload::store))
@@ -51,8 +58,12 @@ pub fn routes(backend: Backend, token: Secret) -> Router {
         .route("/stores/{store}/forest", get(forest::view))
         .route("/stores/{store}/quote", get(quote::one).post(quote::several))
         .route("/stores/{store}/shelves", get(stores::shelves))
+        .route("/streams", post(stream::open))
+        .route("/streams/{id}/close", post(stream::close))
+        .route("/streams/{id}/report", get(stream::report))
         .route_layer(from_fn_with_state(token, guard::token))
         .route("/downloads/{id}", get(fetch::download))
+        .route("/streams/{id}", get(stream::read))
         .method_not_allowed_fallback(async || {
             Code::BadMethod.with("this route takes another method")
         })
