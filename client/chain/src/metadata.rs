@@ -35,12 +35,11 @@ pub(crate) fn call_index(pallet: &str, call: &str) -> [u8; 2] {
         .expect("the metadata has this call")
 }
 
-/// The runtimes that need not be asked for their metadata. Each has only added to the one before,
-/// so the latest one's describes them all.
+/// The runtime that need not be asked for its metadata. An earlier one signs differently.
 pub(crate) fn spec_versions() -> RangeInclusive<u32> {
     let (_spec_name, _impl_name, _authoring, spec): (String, String, u32, u32) =
         constant("System", "Version");
-    FIRST_SPEC_VERSION..=spec
+    spec..=spec
 }
 
 /// For how many blocks a request stays open before anyone may close it.

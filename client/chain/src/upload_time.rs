@@ -11,9 +11,6 @@ impl Block {
         &self,
         store: StoreId,
     ) -> Result<HashMap<RequestId, BlockNumber>, Error> {
-        if true {
-            return Ok(HashMap::new());
-        } // UNTIL-RUNTIME-3
         let times = self.scan(("Market", "ExtraTime"), (Static(store),), TWOX_64).await?;
         Ok(times.into_iter().collect())
     }
@@ -26,7 +23,7 @@ impl Block {
         let keys = || requests.iter().map(|&(store, id)| (Static(store), Static(id))).collect();
         let (open, extra) = tokio::try_join!(
             self.get_many::<Request<Account>>(("Market", "Requests"), keys()),
-            async { Ok(vec![None; requests.len()]) }, // UNTIL-RUNTIME-3
+            self.get_many::<BlockNumber>(("Market", "ExtraTime"), keys()),
         )?;
         let times = open.into_iter().zip(extra);
         Ok(times.map(|(open, extra)| Some((open?.opened, extra.unwrap_or(0)))).collect())

@@ -62,8 +62,8 @@ fn advice(error: &Error) -> Option<&'static str> {
             LossCause::SourceChanged => {
                 "put it back as it was and run this again soon, or store it anew when it is at rest"
             }
-            LossCause::WrongSize => "the price is refunded; try another --store",
-            _ => "the price is refunded; run this again to go on from what the miners have kept",
+            LossCause::WrongSize => "try another --store",
+            _ => "run this again to go on from what the miners have kept",
         },
         Error::UnknownName(name) if name == "-" => "standard input has no link either",
         Error::UnknownName(_) => "`pir-dsn ls` lists yours, and others need a link",

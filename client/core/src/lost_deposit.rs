@@ -5,7 +5,7 @@ use pir_dsn_types::StoreId;
 use std::fmt;
 use std::path::PathBuf;
 
-/// A deposit that an upload request has cost. The request's price is always refunded.
+/// A deposit that an upload request has cost. Its price comes back, less two periods.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LostDeposit {

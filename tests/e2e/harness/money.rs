@@ -13,6 +13,8 @@ const MINERS: u128 = 16;
 
 pub const BLOCK_REWARD: u128 = PIR / 100;
 
+pub const FOUNDER_BOND: u128 = 1000 * PIR;
+
 /// For the capacity of 100 GiB that a miner offers by default.
 pub const BOND: u128 = 110 * PIR;
 
@@ -57,12 +59,15 @@ impl Books {
             }
 
             let (mut owners, mut validators) = (0, 0);
+            let founders = block.validators().await.unwrap();
             for name in NAMES {
                 let owner = account(&format!("//{name}"));
                 let holdings = block.all_holdings(owner).await.unwrap();
                 books.prices += holdings.iter().map(|(_, it)| it.escrow.quote.total).sum::<u128>();
                 owners += before_fees(owner, holdings.len() as u128 * TERMS.file_deposit).await;
-                validators += before_fees(account(&format!("//{name}//stash")), 0).await;
+                let stash = account(&format!("//{name}//stash"));
+                let bond = if founders.contains(&stash) { FOUNDER_BOND } else { 0 };
+                validators += before_fees(stash, bond).await;
             }
             books.in_escrow = before_fees(escrow(), 0).await - TERMS.existential_deposit;
 

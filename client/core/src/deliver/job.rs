@@ -22,6 +22,8 @@ pub(crate) struct Job<'a> {
 #[derive(Default)]
 struct State {
     request: RequestId,
+    /// What an honest member has. It falls if the members have dropped the file's start.
+    reached: u64,
     /// The most that an honest member has had, and the most that 2f+1 members have.
     furthest: u64,
     furthest_of_quorum: u64,
@@ -59,8 +61,11 @@ impl<'a> Job<'a> {
         self.file.entry.size
     }
 
+    /// The bytes that have yet to reach 2f+1 members, as far as is known.
     pub(super) fn remaining(&self) -> u64 {
-        self.size() - self.state().furthest
+        let is_alone = self.route.peers().target.members.len() == 1;
+        let State { reached, furthest_of_quorum, .. } = *self.state();
+        self.size() - if is_alone { reached } else { reached.min(furthest_of_quorum) }
     }
 
     pub(super) fn request(&self) -> RequestId {
@@ -88,13 +93,17 @@ impl<'a> Job<'a> {
     pub(super) fn note_found(&self, len: u64) {
         self.state().found.get_or_insert(len);
         self.note_reached(len);
+        self.state().reached = len;
     }
 
     /// Notes that an honest member has `len` bytes, or soon will.
     pub(super) fn note_reached(&self, len: u64) {
+        if raise(&mut self.state().reached, len) > 0 {
+            self.route.note_headway();
+        }
         let gain = raise(&mut self.state().furthest, len);
         if gain > 0 {
-            self.route.note_headway();
+            self.route.note_record();
             self.meter.add(Stage::Sending, gain);
         }
     }
@@ -103,6 +112,7 @@ impl<'a> Job<'a> {
     pub(super) fn note_quorum_reached(&self, len: u64) {
         if raise(&mut self.state().furthest_of_quorum, len) > 0 {
             self.route.note_headway();
+            self.route.note_record();
         }
     }
 

@@ -4,7 +4,7 @@ use super::Job;
 use crate::platform::{Terms, UploadTime};
 use crate::{Error, LossCause, LostDeposit};
 use pir_dsn_chain_types::Amount;
-use pir_dsn_types::BlockNumber;
+use pir_dsn_types::{BlockNumber, Escrow};
 
 /// How a request has ended, if not with the file stored.
 pub(crate) enum Ending {
@@ -19,7 +19,7 @@ pub(crate) enum Ending {
 pub(super) struct Open<'a> {
     pub(super) job: &'a Job<'a>,
     pub(super) time: UploadTime,
-    pub(super) deposit: Amount,
+    pub(super) escrow: Escrow,
     /// The last block in which it was seen open.
     pub(super) seen: BlockNumber,
 }
@@ -43,7 +43,7 @@ impl Open<'_> {
     pub(super) fn ending(&self, terms: &Terms, now: BlockNumber, is_wrong_size: bool) -> Ending {
         let job = self.job;
         let store = job.route.store;
-        let loss = |cause| job.loss(self.deposit.max(terms.file_deposit), cause);
+        let loss = |cause| job.loss(Amount(self.escrow.deposit).max(terms.file_deposit), cause);
         let is_seen = self.blocks_left(terms, self.seen) <= 1 && now <= self.deadline(terms);
         if is_wrong_size {
             Ending::Closed(Error::DepositLost(loss(LossCause::WrongSize)))

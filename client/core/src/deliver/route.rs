@@ -36,8 +36,8 @@ pub(super) struct Peers {
 
 struct State {
     peers: Arc<Peers>,
-    /// When any file last got further than it had ever been.
     headway: Option<Duration>,
+    records: u64,
     sources: BTreeMap<Account, Standing>,
     turns: u64,
 }
@@ -53,12 +53,17 @@ impl Route {
     pub(crate) fn new(client: &Client, endpoint: Arc<dyn Endpoint>, target: Target) -> Self {
         let store = target.id;
         let peers = Arc::new(Peers { endpoint, target });
-        let state = State { peers, headway: None, sources: BTreeMap::new(), turns: 0 };
+        let state = State { peers, headway: None, records: 0, sources: BTreeMap::new(), turns: 0 };
         Self { client: client.clone(), store, state: state.into(), renewing: Default::default() }
     }
 
-    /// When any file last got further than it had ever been.
-    pub(crate) fn last_headway(&self) -> Option<Duration> {
+    /// How often a file has got further than it had ever been.
+    pub(crate) fn records(&self) -> u64 {
+        self.state().records
+    }
+
+    /// When the members last got more of any file.
+    pub(super) fn last_headway(&self) -> Option<Duration> {
         self.state().headway
     }
 
@@ -79,6 +84,10 @@ impl Route {
 
     pub(super) fn note_headway(&self) {
         self.state().headway = Some(self.platform().clock.now());
+    }
+
+    pub(super) fn note_record(&self) {
+        self.state().records += 1;
     }
 
     /// Which of `candidates` to send to. They take turns, but one that has failed comes last.
@@ -135,21 +144,21 @@ impl Patience {
     }
 }
 
-/// The tries of one sender. Any headway on its route restores its patience.
+/// The tries of one sender. Any file that gets further than ever restores its patience.
 pub(super) struct Retries<'a> {
     route: &'a Route,
     patience: Patience,
-    headway: Option<Duration>,
+    records: u64,
 }
 
 impl<'a> Retries<'a> {
     pub(super) fn new(route: &'a Route) -> Self {
         let patience = Patience::new(route.platform().clock.now());
-        Self { route, patience, headway: route.last_headway() }
+        Self { route, patience, records: route.records() }
     }
 
     pub(super) fn has_patience(&mut self) -> bool {
-        if self.headway != self.route.last_headway() {
+        if self.records != self.route.records() {
             *self = Self::new(self.route);
         }
         self.patience.allows_another(self.route.platform().clock.now())

@@ -10,7 +10,7 @@ use crate::progress::Meter;
 use crate::{Client, Error, LossCause, Stage};
 use futures::future::{Either, select};
 use pir_dsn_chain_types::{self as chain, Account, Amount};
-use pir_dsn_types::{BlockNumber, Fid, Holding, Status, StoreId};
+use pir_dsn_types::{BlockNumber, Escrow, Fid, Holding, Status, StoreId};
 use std::collections::HashMap;
 use std::pin::pin;
 use std::sync::Arc;
@@ -54,7 +54,8 @@ impl<'a> Watch<'a> {
             earliest_deadline: now.saturating_add(client.chain.terms().request_window),
         };
         let time = UploadTime { opened: now, extra: 0 };
-        watch.open.extend(jobs.iter().map(|job| Open { job, time, deposit: Amount(0), seen: now }));
+        let escrow = Escrow::default();
+        watch.open.extend(jobs.iter().map(|job| Open { job, time, escrow, seen: now }));
         watch.read_holdings(&*block).await?;
 
         let jobs = Vec::from_iter(watch.open.iter().map(|open| open.job));
@@ -112,7 +113,7 @@ impl<'a> Watch<'a> {
             self.read_at = Some(now);
         }
         self.drop_hopeless(&terms, now);
-        if is_due && self.extender.run(self.client, &self.open, now).await {
+        if is_due && self.extender.run(self.client, &self.open, block).await? {
             self.read_at = None;
         }
         Ok(())
@@ -132,7 +133,7 @@ impl<'a> Watch<'a> {
             match holding {
                 Some(Holding { status: Status::Uploading(request), escrow, .. }) => {
                     open.job.set_request(request);
-                    open.deposit = Amount(escrow.deposit);
+                    open.escrow = escrow;
                     open.seen = block.number();
                     self.open.push(open);
                 }
@@ -161,7 +162,8 @@ impl<'a> Watch<'a> {
         self.open.retain(|open| {
             let error = match open.job.take_failure() {
                 Some(Error::SourceChanged(_) | Error::MissingSource(_)) => {
-                    Error::DepositLost(open.job.loss(open.deposit, LossCause::SourceChanged))
+                    let deposit = Amount(open.escrow.deposit);
+                    Error::DepositLost(open.job.loss(deposit, LossCause::SourceChanged))
                 }
                 Some(error) => error,
                 None if now > open.deadline(terms).max(self.earliest_deadline) => {

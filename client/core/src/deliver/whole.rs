@@ -97,6 +97,7 @@ async fn offer_and_send(peers: &Peers, member: &Member, job: &Job<'_>) -> Result
             if is_ours { len } else { 0 }
         }
     };
+    job.note_found(start);
     for (offset, len) in pieces(start..job.size()) {
         channel.write(&job.piece(member, offset).await?).await?;
         job.note_reached(offset + len as u64);

@@ -31,7 +31,7 @@ impl Upload {
         let mut is_first = true;
         loop {
             meter.enter(Stage::Requesting);
-            let headway_before = Vec::from_iter(jobs.iter().map(|job| job.route.last_headway()));
+            let records_before = Vec::from_iter(jobs.iter().map(|job| job.route.records()));
             let (block, new) = self.request(&jobs).await?;
             let watched = Watch::run(&self.client, self.owner, &jobs, block, meter).await;
             if is_first {
@@ -45,7 +45,7 @@ impl Upload {
 
             let mut again = Vec::new();
             let mut reachable = HashMap::new();
-            for (job, before) in jobs.into_iter().zip(headway_before) {
+            for (job, before) in jobs.into_iter().zip(records_before) {
                 let claim = job.claim();
                 let error = match endings.remove(&claim) {
                     None => continue,
@@ -55,7 +55,7 @@ impl Upload {
                     }
                     Some(Ending::Closed(error)) => error,
                     Some(Ending::RanOut(loss)) => {
-                        let is_promising = is_first || job.route.last_headway() != before;
+                        let is_promising = is_first || job.route.records() != before;
                         if is_promising && !reachable.contains_key(&claim.0) {
                             reachable.insert(claim.0, job.route.reconnect().await.is_ok());
                         }

@@ -199,6 +199,19 @@ fn a_killed_upload_goes_on_and_says_so_if_its_request_has_run_out() {
 }
 
 #[test]
+fn an_upload_whose_start_the_miner_has_lost_still_buys_time() {
+    let world = world(1, SLOW);
+    world.state().link.outage = minutes(10)..minutes(11);
+    let shared = world.clone();
+    world.time.spawn(async move {
+        shared.time.sleep(minutes(11)).await;
+        shared.state().parts.clear();
+    });
+    let Outcome { result, losses, .. } = put(&world, &File::new(8 * MIB));
+    assert!(result.is_ok() && losses.is_empty() && world.time.now() > minutes(24));
+}
+
+#[test]
 fn an_upload_without_headway_buys_no_time_and_ends_with_its_loss() {
     let world = world(1, 100_000);
     let shared = world.clone();

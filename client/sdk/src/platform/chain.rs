@@ -69,9 +69,6 @@ impl Chain for Connection {
         let encode = |Extension { store, fid, blocks, max_price }| {
             native::Call::extend_upload(store, fid, blocks, max_price.0)
         };
-        if true {
-            return Err(Error::Refused { name: "UnknownCall".into(), message: String::new() });
-        } // UNTIL-RUNTIME-3
         let call = native::Call::each(&Vec::from_iter(extensions.into_iter().map(encode)));
         self.chain.submit(self.key()?, &call).await.map(drop)
     }

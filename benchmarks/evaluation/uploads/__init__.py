@@ -1,0 +1,1 @@
+"""Large uploads: over a slow link, through setbacks, and of 10 GiB."""
