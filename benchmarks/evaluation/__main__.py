@@ -3,7 +3,8 @@
 import json
 import sys
 
-from . import bulk, catalogue, frozen, growth, link, load, memory, shelves
+from . import bulk, catalogue, frozen, growth, link, load, memory, ranges, shelves
+from .uploads import large, setbacks, uplink
 
 EXPERIMENTS = {
     "bulk": bulk.measure,
@@ -13,7 +14,11 @@ EXPERIMENTS = {
     "link": link.measure,
     "load": load.measure,
     "memory": memory.measure,
+    "ranges": ranges.measure,
     "shelves": shelves.measure,
+    "large": large.measure,
+    "setbacks": setbacks.measure,
+    "uplink": uplink.measure,
 }
 
 for row in EXPERIMENTS[sys.argv[1]]():

@@ -35,6 +35,18 @@ fn each_message_for_shelves_means_what_it_did() {
 }
 
 #[test]
+fn a_query_for_pieces_means_what_it_did() {
+    assert_as_pinned::<AnyRequest>(&fixtures::json("../3/rows-query.json"));
+}
+
+#[test]
+fn each_message_for_relayed_uploads_means_what_it_did() {
+    let pinned = fixtures::json("../3/relay.json");
+    assert_as_pinned::<AnyRequest>(&pinned["requests"]);
+    assert_as_pinned::<pir_dsn_wire::relay::Role>(&pinned["roles"]);
+}
+
+#[test]
 fn an_orders_seed_of_version_1_still_gives_its_tokens() {
     let kept = fixtures::json("order.json");
     let seed = |name| fixtures::bytes(&kept[name]).try_into().unwrap();

@@ -21,6 +21,7 @@ pub fn examples() -> Vec<Vec<u8>> {
     let shelf = Some(ShelfBounds::WHOLE_STORE);
     examples.push(AnyRequest::Rows(RowsQuery { shelf, stride: Some(1), gaps: 2, query }).encode());
     examples.push([1u32, 2, 4, 4].encode());
+    examples.push(pir_dsn_wire::relay::RelayRequest::Tail { entry, from: 0 }.encode());
     examples.extend(requests.iter().map(Encode::encode));
     examples.extend(replies.iter().map(Encode::encode));
     examples
