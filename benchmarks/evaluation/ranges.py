@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from .network import MODES, network
+from .network import MODES, Network, network, wait_for
 from .user import Row, User
 
 MIB = 1 << 20
@@ -21,13 +21,13 @@ TOGETHER = 4
 
 
 def measure() -> Iterator[Row]:
-    with network() as net:
+    with network(in_memory=True) as net:
         user = net.users[0]
         files = []
         for number in range(0, FILES, TOGETHER):
             paths = [user.new_file(FILE_SIZE) for _ in range(TOGETHER)]
             batch = user.put(paths, MODES, *(["--public"] if number else [])).lines
-            net.share_copies(batch)
+            share_all_copies(net, batch)
             files += batch
             for path in paths if number > TOGETHER else []:
                 path.unlink()
@@ -36,6 +36,12 @@ def measure() -> Iterator[Row]:
             yield {"mode": mode} | short_ranges(user, store, [sealed, public])
             yield {"mode": mode} | stream(user, store, sealed)
             yield {"mode": mode} | several(user, store, files[:TOGETHER])
+
+
+def share_all_copies(net: Network, batch: list[Row]) -> None:
+    copies = len(net.miners)
+    wait_for("all have the files", lambda: all(len(net.copies(it)) == copies for it in batch))
+    net.share_copies(batch)
 
 
 def link(stored: Row, store: int) -> str:

@@ -141,12 +141,14 @@ impl<'a> Batch<'a> {
         meter: &Arc<Meter>,
         ready: &mut Vec<(usize, Paid)>,
     ) -> Result<(), Error> {
+        let sharing = wave.iter().map(|(_, plan)| plan.rows.wanted.len() as u32).sum();
         for (at, plan) in wave {
             meter.enter(Stage::Planned { size: plan.rows.entry.size });
             for nth in 0..plan.rows.wanted.len() {
                 let need = plan.need(self.options.max_price);
                 let bought = client.stock_up(&plan.members, need, meter).await?;
-                let queries = Queries::new(client, plan.clone(), nth, meter.clone()).await?;
+                let queries =
+                    Queries::new(client, plan.clone(), nth, sharing, meter.clone()).await?;
                 ready.push((*at, Paid::new(queries, &bought).await?));
             }
         }

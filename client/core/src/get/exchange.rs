@@ -63,7 +63,7 @@ pub(super) async fn run(
         asks.push(exchange.ask(call).map(|result| (call.seat, result)).boxed());
     }
     let last_arrival = || Duration::from_micros(exchange.last_arrival.load(Relaxed));
-    let ended = gather(asks, quorum, last_arrival, platform).await;
+    let ended = gather(asks, quorum, queries.sharing, last_arrival, platform).await;
     let hung_up = HungUp::by_closing(endpoint, platform).await;
 
     settle(queries, calls, tally).await?;

@@ -16,9 +16,11 @@ pub(super) type Asked = (usize, Result<(), wire::Error>);
 ///
 /// Once `quorum` have succeeded, the rest are cut off when nothing has come for [`GRACE`], and in
 /// any case when they have doubled the time taken. `last_arrival` says when something last came.
+/// With `sharing` queries on one link, pieces come so many times further apart.
 pub(super) async fn gather(
     mut asks: FuturesUnordered<BoxFuture<'_, Asked>>,
     quorum: usize,
+    sharing: u32,
     last_arrival: impl Fn() -> Duration,
     platform: &Platform,
 ) -> Vec<Asked> {
@@ -31,7 +33,8 @@ pub(super) async fn gather(
     let now = platform.clock.now();
     let latest_end = now + (now - start).max(GRACE);
     loop {
-        let left = latest_end.min(last_arrival() + GRACE).saturating_sub(platform.clock.now());
+        let left =
+            latest_end.min(last_arrival() + GRACE * sharing).saturating_sub(platform.clock.now());
         if left.is_zero() {
             return ended;
         }

@@ -18,6 +18,8 @@ pub(super) struct Queries {
     pub(super) plan: Plan,
     /// Which of the plan's wanted rows they are for.
     pub(super) nth: usize,
+    /// How many queries go out together, these included.
+    pub(super) sharing: u32,
     pub(super) encrypted: Encrypted,
     pub(super) spools: Spools,
     pub(super) platform: Platform,
@@ -39,12 +41,14 @@ impl Queries {
         client: &Client,
         plan: Plan,
         nth: usize,
+        sharing: u32,
         meter: Arc<Meter>,
     ) -> Result<Self, Error> {
         let purse = client.purse();
         let make = move |platform: &Platform| {
             let (spools, encrypted) = Spools::open(platform, &plan, nth)?;
-            Ok(Self { plan, nth, encrypted, spools, platform: platform.clone(), purse, meter })
+            let platform = platform.clone();
+            Ok(Self { plan, nth, sharing, encrypted, spools, platform, purse, meter })
         };
         client.platform.blocking(make).await
     }

@@ -179,11 +179,12 @@ impl Rows {
         }
     }
 
-    /// What one query takes at a miner that charges.
+    /// What one query takes at a miner that charges. Pieces pay for their scan in any store, since
+    /// their width says nothing of it.
     pub(super) fn tokens(&self) -> u64 {
-        match self.shelf() {
-            Some(_) => tokens::per_shelf_query(self.layout.width(), self.file_bytes()),
-            None => tokens::per_query(self.layout.width()),
+        match (self.shelf(), &self.pieces) {
+            (None, None) => tokens::per_query(self.layout.width()),
+            _ => tokens::per_shelf_query(self.layout.width(), self.file_bytes()),
         }
     }
 

@@ -128,9 +128,9 @@ impl Exchange {
                 parsed.answer(&layout, &files, &mut answer).unwrap();
             }
         }
-        let due = match shelf {
-            Some(_) => tokens::per_shelf_query(query.cover, files.paid_bytes(&layout)),
-            None => tokens::per_query(query.cover),
+        let due = match (shelf, request.stride) {
+            (None, None) => tokens::per_query(query.cover),
+            _ => tokens::per_shelf_query(query.cover, files.paid_bytes(&layout)),
         };
         if let Err(refusal) = self.take_payment(query.paid, due).await? {
             return self.reply(Err(refusal));

@@ -156,9 +156,9 @@ async fn receive_gaps(channel: &mut Channel, count: u16) -> Result<Gaps, Error> 
 
 /// In tokens. It follows from the layout, so a stranger cannot make it larger than the store does.
 fn price(layout: &Layout, cut_bytes: Option<u64>, shelf: Option<ShelfBounds>) -> u64 {
-    match shelf {
-        Some(_) => tokens::per_shelf_query(layout.width(), cut_bytes.unwrap_or(layout.bytes())),
-        None => tokens::per_query(layout.width()),
+    match (shelf, cut_bytes) {
+        (None, None) => tokens::per_query(layout.width()),
+        _ => tokens::per_shelf_query(layout.width(), cut_bytes.unwrap_or(layout.bytes())),
     }
 }
 
@@ -168,11 +168,12 @@ mod tests {
     use pir_dsn_pir::Cover;
 
     #[test]
-    fn only_a_query_that_names_a_shelf_pays_for_the_bytes_that_it_scans() {
+    fn only_a_query_that_names_a_shelf_or_a_stride_pays_for_the_bytes_that_it_scans() {
         let mut sizes: Vec<u64> = vec![1 << 20; 1024];
         sizes.push(1 << 40);
         let layout = Layout::new(sizes, Cover(1 << 20)).unwrap();
         assert_eq!(price(&layout, None, None), 1);
         assert_eq!(price(&layout, None, Some(ShelfBounds::WHOLE_STORE)), 1 + 4);
+        assert_eq!(price(&layout, Some(512 << 20), None), 1 + 2);
     }
 }
