@@ -14,6 +14,8 @@ from typing import TypeVar
 from ..network import output
 
 CLONE_NEWNET = 0x40000000
+# Only the rate of uploads varies.
+DOWNLOAD_RATE = "20mbit"
 NUMBERS = itertools.count(1)
 
 T = TypeVar("T")
@@ -27,7 +29,7 @@ class Host:
         self.link = f"home{number}"
         pair = ["type", "veth", "peer", "name", "uplink", "netns", str(self.run(unshare_network))]
         output("ip", "link", "add", self.link, *pair)
-        configure(self.link, f"10.9.{number}.1", rate)
+        configure(self.link, f"10.9.{number}.1", DOWNLOAD_RATE)
         self.run(lambda: configure("uplink", f"10.9.{number}.2", rate))
         self.run(lambda: output("ip", "route", "add", "127.0.0.0/8", "via", f"10.9.{number}.1"))
 

@@ -1,13 +1,19 @@
-"""The peak resident memory of client and miners while 10 GiB go in and out. It takes 45 GB of disk."""
+"""The peak resident memory of client and miners while 10 GiB go in and out.
+
+It takes 45 GB of disk. For the subnet's four copies to fit, its file is public and nearly all zeros,
+which are turned into holes as they arrive.
+"""
 
 import hashlib
 import os
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from threading import Event, Thread
 
-from ..network import MODES, SINGLE, SUBNET, network, wait_for
-from ..user import Row, User
+from ..network import MODES, SINGLE, SUBNET, Miner, network, wait_for
+from ..user import SPARSE_HEAD, Row, User
 
 SIZE = 10 << 30
 
@@ -20,12 +26,11 @@ def measure() -> Iterator[Row]:
 def round_trip(store: int) -> Row:
     with network(subnets=int(store == SUBNET), flags=["--max-file-size=16GiB"]) as net:
         user, members = net.users[0], net.members(store)
-        # It takes no room here, and is encrypted before any miner sees it.
         file = user.new_file(SIZE, sparse=True)
-        put = user.put([file], [store])
-        [stored] = put.lines
-        wait_for("every member has the file", lambda: len(net.copies(stored)) == len(members))
-        net.share_copies([stored])
+        with zeros_as_holes(members if store == SUBNET else []):
+            put = user.put([file], [store], *(["--public"] if store == SUBNET else []))
+            [stored] = put.lines
+            wait_for("every member has the file", lambda: len(net.copies(stored)) == len(members))
         row = {
             "mode": MODES[store],
             "put_seconds": put.seconds,
@@ -38,6 +43,23 @@ def round_trip(store: int) -> Row:
                 raise RuntimeError("the file came back changed")
         miner_peak = max(miner.peak_bytes() for miner in members)
         return row | {"get_seconds": seconds, "get_client": peak, "miner": miner_peak}
+
+
+@contextmanager
+def zeros_as_holes(miners: Sequence[Miner]) -> Iterator[None]:
+    def punch() -> None:
+        while not done.wait(2):
+            for part in [it for miner in miners for it in miner.folder.glob(f"parts/*-{SIZE}")]:
+                hole = ["--punch-hole", f"--offset={SPARSE_HEAD}", f"--length={SIZE}"]
+                # This fails if the part has just become a whole file.
+                subprocess.run(["fallocate", *hole, part], check=False, capture_output=True)
+
+    done = Event()
+    Thread(target=punch).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 def fetch(user: User, link: str) -> tuple[bytes, float, int]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from ..network import SINGLE, SUBNET, Network, network, wait_for
+from ..network import SINGLE, SUBNET, Network, network
 from ..user import Row, User
 from .home_link import Host, host
 
@@ -28,7 +28,6 @@ SETBACKS = [
 
 def measure() -> Iterator[Row]:
     with network() as net, ThreadPoolExecutor(len(SETBACKS)) as pool:
-        net.warm_up()
         yield from pool.map(partial(suffer, net), SETBACKS)
 
 
@@ -41,7 +40,8 @@ def suffer(net: Network, setback: str) -> Row:
         start = time.monotonic()
         begin = partial(subprocess.Popen, command, stdout=pipe, stderr=pipe, text=True)
         put = home.run(begin)
-        wait_for("half of the file is sent", lambda: home.bytes_sent() > SIZE / 2)
+        while put.poll() is None and home.bytes_sent() < SIZE / 2:
+            time.sleep(2)
         interrupt(net, home, put.pid, setback)
         if setback.startswith("client killed"):
             put.communicate()

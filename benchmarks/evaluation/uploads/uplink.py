@@ -18,13 +18,12 @@ def measure() -> Iterator[Row]:
     with network() as net, host("20mbit") as home:
         user = net.users[0]
         file = user.new_file(SIZE)
-        net.warm_up()
         with socket.create_server(("127.0.0.1", 0)) as server:
             Thread(target=swallow, args=[server]).start()
             plain = home.run(partial(upload, file, server.getsockname()))
         yield {"way": "plain", "seconds": plain, "sent": home.bytes_sent() / SIZE}
 
-        for store, mode in MODES.items():
+        for store, mode in reversed(MODES.items()):
             before = home.bytes_sent()
             put = home.run(partial(user.put, [file], [store]))
             sent = (home.bytes_sent() - before) / SIZE

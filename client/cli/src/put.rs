@@ -94,8 +94,25 @@ pub async fn put(context: &Context, args: PutArgs) -> anyhow::Result<()> {
             printed = bar.suspend(|| print_stored(context, &file));
         }
     };
-    upload.run(print).await?;
+    let mut reminder = Reminder(Some(bar.warner()));
+    let done = upload.run(print).await;
+    reminder.0 = None;
+    done?;
     Ok(printed?)
+}
+
+/// Speaks up if it is dropped with its warner, as it is when a signal stops the command.
+struct Reminder<Warn: Fn(&str)>(Option<Warn>);
+
+impl<Warn: Fn(&str)> Drop for Reminder<Warn> {
+    fn drop(&mut self) {
+        if let Some(warn) = &self.0 {
+            warn(
+                "run this again to go on; after two minutes an open request may run out, and its \
+                 deposit is then lost",
+            );
+        }
+    }
 }
 
 pub async fn send(context: &Context, args: SendArgs) -> anyhow::Result<()> {

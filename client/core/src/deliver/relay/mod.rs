@@ -17,7 +17,7 @@ use futures::{FutureExt, StreamExt};
 use offers::{Answer, Offers};
 use pir_dsn_chain_types::Member;
 use pir_dsn_wire::relay::Role;
-use pir_dsn_wire::{Error, PATIENCE, Reply, pieces};
+use pir_dsn_wire::{Error, PATIENCE, Refusal, Reply, pieces};
 use std::pin::pin;
 use std::time::Duration;
 
@@ -33,7 +33,7 @@ pub(super) enum Outcome {
     /// The members need nothing more from the client.
     Sent,
     TurnOver,
-    /// Another member can take over.
+    /// Another member can take over, or this one when it is less busy.
     SourceFailed(Setback),
 }
 
@@ -57,7 +57,11 @@ pub(super) async fn take_turn(peers: &Peers, job: &Job<'_>) -> Result<Outcome, S
 
     match pass_on(source, offers, safe, job, faults).await {
         Ok(outcome) => Ok(outcome),
-        Err(error) if faults == 0 => Err(Setback::at(member)(error)),
+        // A miner without room declines on chain, which is what closes the request.
+        Err(Error::Refused(Refusal::NoRoom)) if faults == 0 => Ok(Outcome::Sent),
+        Err(error) if faults == 0 && !matches!(error, Error::Refused(Refusal::Busy)) => {
+            Err(Setback::at(member)(error))
+        }
         Err(error) => {
             job.route.note_failure(member.account);
             Ok(Outcome::SourceFailed(Setback::at(member)(error)))
