@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from .network import MODES, Network, network, wait_for
+from .network import MODES, SUBNET, Network, network, wait_for
 from .user import Row, User
 
 MIB = 1 << 20
@@ -21,25 +21,32 @@ TOGETHER = 4
 
 
 def measure() -> Iterator[Row]:
-    with network(in_memory=True) as net:
-        user = net.users[0]
-        files = []
-        for number in range(0, FILES, TOGETHER):
-            paths = [user.new_file(FILE_SIZE) for _ in range(TOGETHER)]
-            batch = user.put(paths, MODES, *(["--public"] if number else [])).lines
-            share_all_copies(net, batch)
-            files += batch
-            for path in paths if number > TOGETHER else []:
-                path.unlink()
-        sealed, public = files[0], files[TOGETHER]
-        for store, mode in MODES.items():
+    for store, mode in MODES.items():
+        with network(subnets=int(store == SUBNET), in_memory=True) as net:
+            user = net.users[0]
+            files = fill(net, store)
+            sealed, public = files[0], files[TOGETHER]
             yield {"mode": mode} | short_ranges(user, store, [sealed, public])
             yield {"mode": mode} | stream(user, store, sealed)
             yield {"mode": mode} | several(user, store, files[:TOGETHER])
 
 
-def share_all_copies(net: Network, batch: list[Row]) -> None:
-    copies = len(net.miners)
+def fill(net: Network, store: int) -> list[Row]:
+    """The first few files are encrypted, and the others public. Most are sparse."""
+    user = net.users[0]
+    files: list[Row] = []
+    while len(files) < FILES:
+        is_fetched = len(files) < 2 * TOGETHER
+        count = TOGETHER if is_fetched else FILES // 8
+        paths = [user.new_file(FILE_SIZE, sparse=not is_fetched) for _ in range(count)]
+        batch = user.put(paths, [store], *(["--public"] if files else [])).lines
+        share_all_copies(net, store, batch)
+        files += batch
+    return files
+
+
+def share_all_copies(net: Network, store: int, batch: list[Row]) -> None:
+    copies = len(net.members(store))
     wait_for("all have the files", lambda: all(len(net.copies(it)) == copies for it in batch))
     net.share_copies(batch)
 
@@ -62,7 +69,6 @@ def short_ranges(user: User, store: int, files: list[Row]) -> Row:
         "work": "a range of 1 MiB",
         "traffic": sorted({report["sent_bytes"] + report["received_bytes"] for report in reports}),
         "seconds": median(run.seconds for run in runs),
-        "client": max(run.peak_bytes for run in runs),
     } | {field: reports[0][field] for field in ("stride", "hidden_among", "scanned_bytes")}
 
 
@@ -75,7 +81,9 @@ def stream(user: User, store: int, file: Row) -> Row:
 
             def call(path: str, body: bytes | None = None) -> bytes:
                 token = {"Authorization": f"Bearer {ready['token']}"}
-                with opener.open(urllib.request.Request(ready["url"] + path, body, token)) as answer:
+                with opener.open(
+                    urllib.request.Request(ready["url"] + path, body, token)
+                ) as answer:
                     return bytes(answer.read())
 
             start = time.monotonic()
@@ -88,7 +96,12 @@ def stream(user: User, store: int, file: Row) -> Row:
     if content != Path(file["path"]).read_bytes():
         raise RuntimeError("the stream came back changed")
     traffic = report["sent_bytes"] + report["received_bytes"]
-    return {"work": "a stream", "seconds": seconds, "queries": report["queries"], "traffic": traffic}
+    return {
+        "work": "a stream",
+        "seconds": seconds,
+        "queries": report["queries"],
+        "traffic": traffic,
+    }
 
 
 def several(user: User, store: int, files: list[Row]) -> Row:
