@@ -20,6 +20,8 @@ mod outage;
 mod payments;
 mod privacy;
 mod public_network;
+mod ranges;
+mod relaying;
 mod repair;
 mod serving;
 mod shelves;

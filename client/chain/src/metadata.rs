@@ -5,7 +5,6 @@
 
 use codec::Decode;
 use pir_dsn_types::BlockNumber;
-use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 use subxt::ArcMetadata;
 use subxt::ext::frame_decode::storage::{IntoEncodableValues, encode_storage_key};
@@ -36,10 +35,10 @@ pub(crate) fn call_index(pallet: &str, call: &str) -> [u8; 2] {
 }
 
 /// The runtime that need not be asked for its metadata. An earlier one signs differently.
-pub(crate) fn spec_versions() -> RangeInclusive<u32> {
+pub(crate) fn spec_version() -> u32 {
     let (_spec_name, _impl_name, _authoring, spec): (String, String, u32, u32) =
         constant("System", "Version");
-    spec..=spec
+    spec
 }
 
 /// For how many blocks a request stays open before anyone may close it.

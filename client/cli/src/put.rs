@@ -71,7 +71,7 @@ pub async fn put(context: &Context, args: PutArgs) -> anyhow::Result<()> {
     options.max_price = args.price.max_price;
     options.progress = bar.follow();
 
-    let upload = client.prepare(&key, &sources, &options).await?;
+    let mut upload = client.prepare(&key, &sources, &options).await?;
     let stores = Vec::from_iter(upload.stores().iter().map(|store| format!("store {store}")));
     let why =
         if options.stores.is_empty() { " (picked for you; --store names another)" } else { "" };
@@ -86,14 +86,33 @@ pub async fn put(context: &Context, args: PutArgs) -> anyhow::Result<()> {
     }
     bar.suspend(|| eprintln!("Keeping {what} costs at most {}.", upload.price()));
 
+    let warn = bar.warner();
+    upload.on_lost_deposit(move |loss| warn(&loss.to_string()));
     let mut printed = Ok(());
     let print = |file: Stored| {
         if printed.is_ok() {
             printed = bar.suspend(|| print_stored(context, &file));
         }
     };
-    upload.run(print).await?;
+    let mut reminder = Reminder(Some(bar.warner()));
+    let done = upload.run(print).await;
+    reminder.0 = None;
+    done?;
     Ok(printed?)
+}
+
+/// Speaks up if it is dropped with its warner, as it is when a signal stops the command.
+struct Reminder<Warn: Fn(&str)>(Option<Warn>);
+
+impl<Warn: Fn(&str)> Drop for Reminder<Warn> {
+    fn drop(&mut self) {
+        if let Some(warn) = &self.0 {
+            warn(
+                "run this again to go on; after two minutes an open request may run out, and its \
+                 deposit is then lost",
+            );
+        }
+    }
 }
 
 pub async fn send(context: &Context, args: SendArgs) -> anyhow::Result<()> {

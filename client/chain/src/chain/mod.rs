@@ -7,7 +7,7 @@ mod transport;
 pub(crate) use shutdown::Shutdown;
 
 use crate::light::{LightClient, Spec};
-use crate::metadata::{METADATA, spec_versions};
+use crate::metadata::{METADATA, spec_version};
 use crate::reads::{NODE_TIMEOUT, Reads, ask};
 use crate::{Block, Error};
 use futures::{StreamExt, future::join_all};
@@ -130,7 +130,7 @@ impl Chain {
         mut background: Background,
     ) -> Result<Self, Error> {
         let config = SubstrateConfig::builder()
-            .set_metadata_for_spec_versions(spec_versions().map(|it| (it, METADATA.clone())))
+            .set_metadata_for_spec_versions([(spec_version(), METADATA.clone())])
             .build();
         let client = ask(OnlineClient::from_backend_with_config(config, backend.clone())).await?;
         let (heads, head) = watch::channel(None);
