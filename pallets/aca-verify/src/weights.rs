@@ -14,19 +14,19 @@ pub trait WeightInfo {
     }
 
     fn change() -> Weight {
-        cost::<Self>(80, 2, 2)
+        cost::<Self>(140, 3, 3)
     }
 
     fn advance() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(50, 4, 5)
     }
 
     fn keep_from() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(94, 34, 33)
     }
 
     fn erase() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(586, 128, 127)
     }
 }
 

@@ -14,23 +14,23 @@ pub trait WeightInfo {
     }
 
     fn prove() -> Weight {
-        cost::<Self>(1246, 6, 5)
+        cost::<Self>(1251, 6, 5)
     }
 
     fn next_period() -> Weight {
-        cost::<Self>(1070, 59, 75)
+        cost::<Self>(1200, 77, 80)
     }
 
     fn dissolve() -> Weight {
-        cost::<Self>(1774, 57, 56)
+        cost::<Self>(1890, 63, 60)
     }
 
     fn authorize() -> Weight {
-        cost::<Self>(32, 3, 0)
+        cost::<Self>(39, 4, 0)
     }
 
     fn gather_entropy() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(14, 2, 1)
     }
 }
 

@@ -14,19 +14,19 @@ pub trait WeightInfo {
     }
 
     fn note_author() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(18, 1, 1)
     }
 
     fn punish() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(135, 8, 6)
     }
 
     fn resume() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(97, 5, 4)
     }
 
     fn withdraw_bond() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(234, 13, 2)
     }
 }
 

@@ -13,12 +13,12 @@ pub trait WeightInfo {
         ParityDbWeight::get()
     }
 
-    fn set_delay() -> Weight {
-        cost::<Self>(100, 4, 4)
+    fn decide(n: u32) -> Weight {
+        cost::<Self>(27, 4, 3).saturating_add(cost::<Self>(4, 0, 0).saturating_mul(n.into()))
     }
 
-    fn decide(n: u32) -> Weight {
-        cost::<Self>(100, 4, 4).saturating_add(cost::<Self>(5, 0, 0).saturating_mul(n.into()))
+    fn set_delay() -> Weight {
+        cost::<Self>(12, 0, 1)
     }
 }
 

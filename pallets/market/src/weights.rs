@@ -14,59 +14,59 @@ pub trait WeightInfo {
     }
 
     fn request_upload() -> Weight {
-        cost::<Self>(153, 10, 10)
+        cost::<Self>(170, 12, 10)
     }
 
     fn request_deletion() -> Weight {
-        cost::<Self>(67, 5, 6)
+        cost::<Self>(70, 5, 6)
     }
 
     fn accept_uploads(n: u32) -> Weight {
-        cost::<Self>(418, 20, 7).saturating_add(cost::<Self>(126, 8, 9).saturating_mul(n.into()))
+        cost::<Self>(305, 21, 7).saturating_add(cost::<Self>(145, 10, 11).saturating_mul(n.into()))
     }
 
     fn decline_uploads(n: u32) -> Weight {
-        cost::<Self>(178, 19, 6).saturating_add(cost::<Self>(137, 6, 7).saturating_mul(n.into()))
+        cost::<Self>(967, 20, 6).saturating_add(cost::<Self>(146, 9, 9).saturating_mul(n.into()))
     }
 
     fn accept_deletions(n: u32) -> Weight {
-        cost::<Self>(730, 20, 7).saturating_add(cost::<Self>(175, 8, 10).saturating_mul(n.into()))
+        cost::<Self>(507, 21, 7).saturating_add(cost::<Self>(188, 10, 11).saturating_mul(n.into()))
     }
 
     fn close_overdue() -> Weight {
-        cost::<Self>(253, 11, 12)
+        cost::<Self>(255, 14, 12)
     }
 
     fn close_and_punish() -> Weight {
-        cost::<Self>(918, 50, 51)
+        cost::<Self>(937, 53, 51)
     }
 
     fn renew() -> Weight {
-        cost::<Self>(155, 8, 8)
+        cost::<Self>(164, 9, 8)
     }
 
     fn expire() -> Weight {
-        cost::<Self>(67, 5, 6)
+        cost::<Self>(75, 7, 6)
     }
 
     fn refund() -> Weight {
-        cost::<Self>(217, 10, 13)
+        cost::<Self>(216, 10, 13)
     }
 
     fn purge() -> Weight {
-        cost::<Self>(470, 97, 96)
+        cost::<Self>(895, 161, 161)
     }
 
     fn authorize() -> Weight {
-        cost::<Self>(56, 6, 0)
+        cost::<Self>(63, 9, 0)
     }
 
     fn on_new_epoch() -> Weight {
-        cost::<Self>(18, 1, 1)
+        cost::<Self>(17, 1, 1)
     }
 
     fn extend_upload() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(176, 9, 4)
     }
 }
 

@@ -14,83 +14,83 @@ pub trait WeightInfo {
     }
 
     fn register() -> Weight {
-        cost::<Self>(161, 5, 4)
+        cost::<Self>(158, 7, 5)
     }
 
     fn set_address() -> Weight {
-        cost::<Self>(26, 1, 1)
+        cost::<Self>(27, 1, 1)
     }
 
     fn form_store() -> Weight {
-        cost::<Self>(111, 14, 3)
+        cost::<Self>(104, 14, 3)
     }
 
     fn join_store() -> Weight {
-        cost::<Self>(112, 14, 2)
+        cost::<Self>(175, 27, 3)
     }
 
     fn abandon_store() -> Weight {
-        cost::<Self>(142, 13, 13)
+        cost::<Self>(129, 13, 15)
     }
 
     fn replace_member() -> Weight {
-        cost::<Self>(152, 16, 3)
+        cost::<Self>(244, 31, 6)
     }
 
     fn set_offer() -> Weight {
-        cost::<Self>(189, 16, 4)
+        cost::<Self>(248, 29, 5)
     }
 
     fn stand_by() -> Weight {
-        cost::<Self>(50, 2, 2)
+        cost::<Self>(75, 4, 3)
     }
 
     fn leave() -> Weight {
-        cost::<Self>(54, 2, 2)
+        cost::<Self>(57, 2, 2)
     }
 
     fn stay() -> Weight {
-        cost::<Self>(45, 2, 1)
+        cost::<Self>(60, 4, 2)
     }
 
     fn unbond() -> Weight {
-        cost::<Self>(29, 2, 1)
+        cost::<Self>(33, 2, 1)
     }
 
     fn withdraw() -> Weight {
-        cost::<Self>(83, 3, 4)
+        cost::<Self>(109, 4, 9)
     }
 
     fn form_shelved_store() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(115, 14, 4)
     }
 
     fn vote_for_shelves() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(65, 5, 2)
     }
 
     fn withdraw_shelf_vote() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(50, 3, 1)
     }
 
     fn register_proved() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(240, 6, 6)
     }
 
     fn prove_token_key() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(90, 3, 1)
     }
 
     fn approve_successors() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(61, 3, 1)
     }
 
     fn set_longest_term() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(108, 14, 2)
     }
 
     fn pause_penalties() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(14, 0, 1)
     }
 }
 

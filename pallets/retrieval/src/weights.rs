@@ -14,11 +14,11 @@ pub trait WeightInfo {
     }
 
     fn buy_tokens() -> Weight {
-        cost::<Self>(167, 5, 4)
+        cost::<Self>(176, 6, 4)
     }
 
     fn close_purchase() -> Weight {
-        cost::<Self>(87, 3, 3)
+        cost::<Self>(91, 3, 3)
     }
 }
 

@@ -14,7 +14,7 @@ pub trait WeightInfo {
     }
 
     fn volunteer() -> Weight {
-        cost::<Self>(507, 101, 1)
+        cost::<Self>(545, 102, 1)
     }
 
     fn set_seats() -> Weight {
@@ -22,11 +22,11 @@ pub trait WeightInfo {
     }
 
     fn reward_author() -> Weight {
-        cost::<Self>(80, 2, 1)
+        cost::<Self>(46, 2, 1)
     }
 
     fn set_founders() -> Weight {
-        cost::<Self>(100, 4, 4)
+        cost::<Self>(500, 2, 130)
     }
 }
 
