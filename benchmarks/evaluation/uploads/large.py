@@ -66,7 +66,8 @@ def fetch(user: User, link: str) -> tuple[bytes, float, int]:
     """The content's hash, the time, and the client's peak memory. The content goes to a pipe."""
     flags = [str(flag) for flag in user.flags if flag != "--json"]
     start, digest = time.monotonic(), hashlib.sha256()
-    with subprocess.Popen(["pir-dsn", *flags, "get", link, "-o", "-"], stdout=subprocess.PIPE) as get:
+    command = ["pir-dsn", *flags, "get", link, "-o", "-"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as get:
         while get.stdout and (chunk := get.stdout.read(1 << 20)):
             digest.update(chunk)
         _, ending, usage = os.wait4(get.pid, 0)
