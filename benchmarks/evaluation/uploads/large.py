@@ -1,7 +1,7 @@
 """The peak resident memory of client and miners while 10 GiB go in and out.
 
-It takes 45 GB of disk. For the subnet's four copies to fit, its file is public and nearly all zeros,
-which are turned into holes as they arrive.
+It takes 45 GB of disk. For the subnet's four copies to fit, its file is public and nearly all
+zeros, which are turned into holes as they arrive.
 """
 
 import hashlib
