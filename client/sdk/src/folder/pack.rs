@@ -83,7 +83,9 @@ impl Listing {
             kind if kind.is_symlink() => Kind::Link { target: fs::read_link(found)? },
             kind if kind.is_file() => Kind::File { len: File::open(found)?.metadata()?.len() },
             _ => {
-                return Err(io::Error::other("a stored folder holds only files, folders and links"));
+                return Err(io::Error::other(
+                    "a stored folder holds only files, folders and links",
+                ));
             }
         };
         let mut item = Item {
