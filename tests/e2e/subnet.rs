@@ -163,6 +163,7 @@ fn uploads_and_deletions_during_a_retrieval_get_no_one_blamed() {
             taps.iter().for_each(|tap| (tap.take(), tap.meddle(Meddling::Hold)).1);
             let get = scope.spawn(|| network.user("reader", "//Bob").get(wanted, &[]));
             taps.iter().for_each(|tap| eventually("the query is held", || !tap.take().is_empty()));
+            taps.iter().for_each(|tap| tap.meddle(Meddling::KeepHolding));
             change(&alice);
             taps.iter().for_each(|tap| tap.meddle(Meddling::Nothing));
             let report = get.join().unwrap();

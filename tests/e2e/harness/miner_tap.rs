@@ -20,6 +20,8 @@ pub enum Meddling {
     Nothing,
     /// Keeps requests from the miner until the meddling changes.
     Hold,
+    /// Goes on keeping the requests that `Hold` has kept, and lets new ones through.
+    KeepHolding,
     /// Keeps each request from the miner for so long.
     Delay(Duration),
     /// Hangs up after passing on so many of the miner's bytes.
@@ -123,7 +125,11 @@ impl Relay {
                 let mut meddling = self.meddling.subscribe();
                 let now = *meddling.borrow();
                 match now {
-                    Meddling::Hold => meddling.changed().await.unwrap(),
+                    Meddling::Hold => {
+                        let is_over =
+                            |it: &_| ![Meddling::Hold, Meddling::KeepHolding].contains(it);
+                        drop(meddling.wait_for(is_over).await.unwrap());
+                    }
                     Meddling::Delay(delay) => tokio::time::sleep(delay).await,
                     _ => {}
                 }
