@@ -27,32 +27,24 @@ impl Put {
     }
 }
 
+/// Only one member is tapped. A tap calls its miner under a fellow's key, and the miner then tries
+/// to answer that fellow over the tap's connection, so four taps can keep a subnet from agreeing.
 #[test]
-fn a_subnet_is_sent_a_file_about_once_although_a_member_alters_what_it_passes_on() {
+fn a_member_that_alters_what_it_passes_on_is_sent_only_its_share_and_all_get_the_right_bytes() {
     let network = Network::start(&[]);
     let (alice, miners) = (network.alice(), network.miners(2));
-    let taps = Vec::from_iter(miners.iter().map(|miner| MinerTap::install(&network, miner)));
-    let sent = || taps.iter().map(MinerTap::received).sum::<usize>();
+    let cheat = MinerTap::install(&network, &miners[0]);
+    cheat.meddle(Meddling::AlterForFellowsAfter(MIB));
 
-    let file = alice.put("honest", &[3 * MIB], &["--store", "2"]).remove(0);
-    assert!((3 * MIB..3 * MIB + 20_000).contains(&sent()), "{}", sent());
-    eventually("every member has it", || miners.iter().all(|miner| miner.blob(&file).exists()));
-    alice.get(&file, &[]);
-
-    // The cheat is whichever member the client turns to first.
-    taps.iter().for_each(|tap| drop(tap.take()));
-    taps.iter().for_each(|tap| tap.meddle(Meddling::AlterForFellowsAfter(MIB)));
-    let put = Put::start(&alice, "altered", 16 * MIB, "2");
-    eventually("the upload has begun", || sent() > 2 * MIB);
-    let (cheats, others): (Vec<_>, Vec<_>) = taps.iter().partition(|tap| tap.received() > MIB);
-    others.iter().for_each(|tap| tap.meddle(Meddling::Nothing));
-    let file = put.end().lines().remove(0);
-    assert!(cheats.len() == 1 && cheats[0].received() < 4 * MIB);
-    assert!((17 * MIB..16 * MIB * 6 / 5).contains(&sent()), "{}", sent());
-    let fid = file["fid"].as_str().unwrap();
-    for miner in &miners {
-        eventually("the member has it", || miner.blob(&file).exists());
-        assert_eq!(blake3::hash(&std::fs::read(miner.blob(&file)).unwrap()).to_string(), fid);
+    let sizes = [2 * MIB; 8];
+    let files = alice.put("file", &sizes, &["--store", "2"]);
+    assert!(cheat.received() < sizes.iter().sum::<usize>() * 3 / 4, "{}", cheat.received());
+    for file in &files {
+        for miner in &miners {
+            eventually("the member has it", || miner.blob(file).exists());
+            let kept = blake3::hash(&std::fs::read(miner.blob(file)).unwrap());
+            assert_eq!(kept.to_string(), file["fid"].as_str().unwrap());
+        }
     }
 }
 

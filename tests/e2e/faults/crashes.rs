@@ -46,6 +46,10 @@ fn a_miner_killed_at_any_durable_write_loses_nothing() {
                     }
                 }
                 victim.revive(&mut miner);
+                // A write after the last command can still blow the fuse, or put it back.
+                drop(miner);
+                drop(std::fs::remove_file(&victim.fuse));
+                let _miner = victim.start().expect("it starts again");
                 user.get(&before, &[]);
                 assert_eq!(user.catalogue(&store), [(1, before["fid"].clone())]);
                 crashes
